@@ -1,0 +1,1 @@
+"""Sparse spatial filters and channel selection for EEG."""
