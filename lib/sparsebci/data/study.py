@@ -1,0 +1,136 @@
+"""Decide which recordings a notebook or an evaluation runs on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from . import load, read_recording, subjects_at_hand
+
+OWN_FILES = "files"
+_TITLES = {
+    "iva": "BCI Competition III IVa",
+    "iia": "BCI Competition IV IIa",
+    "iia-a09": "BCI Competition IV IIa",
+    "physionet": "PhysioNet motor imagery",
+    "bi2012": "Brain Invaders P300",
+    "simulated-mi": "Simulated motor imagery",
+    "simulated-errp": "Simulated error potentials",
+    OWN_FILES: "Your recording",
+}
+
+
+@dataclass(frozen=True)
+class Recording:
+    """One subject's data, not yet loaded: small enough to send to another process.
+
+    Parameters
+    ----------
+    dataset : str
+        A name that `load` knows, or ``"files"`` for `read_recording`.
+    subject : int, str or None
+    options : dict
+        Further arguments of `load` or `read_recording`.
+    """
+
+    dataset: str
+    subject: int | str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        """Short name of the subject, for tables and legends."""
+        if self.dataset == OWN_FILES:
+            return Path(self.options["paths"][0]).stem
+        if isinstance(self.subject, int):
+            forms = {"physionet": "S{:03d}", "iia": "A{:02d}", "iia-a09": "A{:02d}"}
+            return forms.get(self.dataset, "sim{}" if self.simulated else "S{}").format(self.subject)
+        return str(self.subject or self.dataset)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the simulator makes this recording."""
+        return self.dataset.startswith("simulated")
+
+    def load(self, **window: Any) -> Any:
+        """Load as `mne.Epochs`; `window` may hold `band`, `tmin` and `tmax`."""
+        if self.dataset == OWN_FILES:
+            return read_recording(**{**window, **self.options})
+        if self.dataset == "iia-a09":  # covariances: band and window were fixed when they were made
+            window = {}
+        return load(self.dataset, self.subject, **{**window, **self.options})
+
+
+def choose_recordings(
+    preferred: Sequence[str],
+    dataset: str = "auto",
+    subjects: Any = None,
+    *,
+    limit: int | None = None,
+    seed: int = 0,
+    files: Any = None,
+    events: Mapping[Any, str] | None = None,
+    **simulator: Any,
+) -> list[Recording]:
+    """Turn a notebook's parameters into recordings.
+
+    Parameters
+    ----------
+    preferred : sequence of str
+        Data sets in the order in which ``dataset="auto"`` tries them, the simulator last.
+    dataset : str
+        ``"auto"``, ``"simulated"`` or a name that `load` knows. A missing set is an error.
+    subjects : subject or list of subjects, optional
+        By default all at hand, or the first `limit`.
+    files, events
+        The user's own files (one subject) and their events, as for `read_recording`.
+    **simulator
+        Options of the simulator, such as `n_channels`, used only if it is chosen.
+    """
+    if files:
+        paths = [str(path) for path in ([files] if isinstance(files, str | Path) else files)]
+        return [Recording(OWN_FILES, options={"paths": paths, "events": events})]
+    if dataset == "auto":
+        dataset = next(name for name in preferred if _at_hand(name))
+    elif dataset == "simulated":
+        dataset = preferred[-1]
+    at_hand = _at_hand(dataset)
+    if subjects is None:
+        if not at_hand:
+            load(dataset)  # raises the error that says how to get it
+            raise FileNotFoundError(
+                f"No subject of {dataset!r} is complete. Run: sparsebci download {dataset}"
+            )
+        subjects = list(at_hand)[:limit]
+    elif isinstance(subjects, str | int):
+        subjects = [subjects]
+    if not len(subjects):
+        raise ValueError("subjects is empty. Name at least one, or pass None for all at hand.")
+    options = {"seed": seed, **simulator} if dataset.startswith("simulated") else {}
+    return [Recording(dataset, subject, {**at_hand.get(subject, {}), **options}) for subject in subjects]
+
+
+def _at_hand(dataset: str) -> dict[Any, dict[str, Any]]:
+    """Each subject whose files are present, with the options that load them."""
+    if dataset != "physionet":
+        return {subject: {} for subject in subjects_at_hand(dataset)}
+    # One task a person keeps subjects independent. Fists against feet, where present, is the nearer
+    # to IVa's hand against foot.
+    tasks = {
+        subject: {"task": task}
+        for task in ("left-right", "fists-feet")
+        for subject in subjects_at_hand(dataset, task=task)
+    }
+    return dict(sorted(tasks.items()))
+
+
+def describe(recordings: Sequence[Recording]) -> str:
+    """Name the source of some recordings, for a caption."""
+    parts = []
+    for dataset in dict.fromkeys(recording.dataset for recording in recordings):
+        names = [recording.name for recording in recordings if recording.dataset == dataset]
+        who = ", ".join(names) if len(names) <= 4 else f"{len(names)} subjects"
+        parts.append(f"{_TITLES.get(dataset, dataset)} ({who})")
+    return "; ".join(parts)

@@ -1,0 +1,1 @@
+"""Protocols and statistics: estimators and recordings in, tidy DataFrames out."""

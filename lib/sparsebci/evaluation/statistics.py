@@ -1,0 +1,68 @@
+"""Estimates with 95% intervals, and chance levels."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import stats
+
+
+class Estimate(NamedTuple):
+    """A value with its 95% interval. The bounds are NaN when the data cannot give one."""
+
+    value: float
+    low: float
+    high: float
+
+    def __format__(self, spec: str) -> str:
+        spec = spec or ".1f"
+        if np.isnan(self.low):
+            return f"{self.value:{spec}} (no interval)"
+        return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
+
+
+def accuracy_interval(accuracy: float, n_trials: int) -> Estimate:
+    """Wilson interval of an accuracy in percent.
+
+    `n_trials` counts distinct test trials: repeating the folds does not add evidence.
+    """
+    share, spread = accuracy / 100, stats.norm.ppf(0.975) ** 2 / n_trials
+    centre = (share + spread / 2) / (1 + spread)
+    half = np.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
+    return Estimate(
+        accuracy, max(0.0, float(100 * (centre - half))), min(100.0, float(100 * (centre + half)))
+    )
+
+
+def mean_interval(values: Any) -> Estimate:
+    """Student's interval of a mean: of subjects' scores, or of paired differences."""
+    values = np.asarray(values, dtype=float)
+    mean = float(values.mean())
+    if len(values) < 2:
+        return Estimate(mean, np.nan, np.nan)
+    half = float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+    return Estimate(mean, mean - half, mean + half)
+
+
+def mean_accuracy(accuracies: Any, n_trials: Any) -> Estimate:
+    """Mean accuracy in percent: with Student's interval over subjects, or Wilson's for one subject."""
+    accuracies = np.asarray(accuracies, dtype=float)
+    if len(accuracies) == 1:
+        return accuracy_interval(float(accuracies[0]), int(np.asarray(n_trials).ravel()[0]))
+    mean, low, high = mean_interval(accuracies)
+    return Estimate(mean, max(low, 0.0), min(high, 100.0))
+
+
+def paired_p(first: Any, second: Any) -> float:
+    """Two-sided p of the paired t-test; NaN when the differences have no spread to test against."""
+    differences = np.asarray(first, dtype=float) - np.asarray(second, dtype=float)
+    if len(differences) < 2 or np.ptp(differences) < 1e-9:
+        return np.nan
+    return float(stats.ttest_1samp(differences, 0).pvalue)
+
+
+def chance_level(labels: Any) -> float:
+    """Accuracy in percent of always answering the commonest class."""
+    counts = np.unique(np.asarray(labels), return_counts=True)[1]
+    return float(100 * counts.max() / counts.sum())

@@ -1,0 +1,129 @@
+"""Run one evaluation over many subjects: in parallel, cached, and without losing all for one."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import joblib
+import pandas as pd
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from ..data.study import Recording
+from .cache import cache_folder, entry_name, read_entry, write_entry
+
+
+def over_subjects(
+    function: Callable[..., pd.DataFrame],
+    recordings: Sequence[Recording],
+    *,
+    window: Mapping[str, Any] | None = None,
+    n_jobs: int | None = None,
+    cache: bool = False,
+    progress: bool = True,
+    scheduler: str | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Call ``function(recording.load(**window), **settings)`` for each recording.
+
+    Parameters
+    ----------
+    function : callable
+        Returns a tidy DataFrame for one subject.
+    n_jobs : int, optional
+        Subjects at once, as in joblib. Each uses one BLAS thread.
+    cache : bool
+        Reuse and store each subject's table in `cache_folder`.
+    scheduler : str, optional
+        Address of a Dask scheduler; by default `SPARSEBCI_SCHEDULER`, if set.
+
+    Returns
+    -------
+    DataFrame
+        The tables stacked, with `dataset` and `subject` columns. A subject that cannot be read or
+        evaluated is left out with a warning, and listed with its reason in ``attrs["failed"]``.
+    """
+    if not recordings:
+        raise ValueError("There are no recordings to evaluate. Name at least one subject.")
+    folder = cache_folder() if cache else None
+    tasks = [
+        joblib.delayed(_one_subject)(function, each, window or {}, settings, folder) for each in recordings
+    ]
+    tables, failed = [], {}
+    with _workers(scheduler or os.environ.get("SPARSEBCI_SCHEDULER"), n_jobs, len(tasks)) as parallel:
+        outcomes = tqdm(
+            parallel(tasks),
+            total=len(tasks),
+            desc=function.__name__.replace("_", " "),
+            unit="subject",
+            leave=False,
+            disable=not progress,
+            file=sys.stdout,
+        )
+        for (outcome, notices), recording in zip(outcomes, recordings, strict=True):
+            for category, message in notices:
+                warnings.warn(f"{recording.name}: {message}", category, stacklevel=2)
+            if isinstance(outcome, str):
+                failed[recording.name] = outcome
+            else:
+                labels = pd.DataFrame(
+                    {"dataset": recording.dataset, "subject": recording.name}, outcome.index
+                )
+                tables.append(labels.join(outcome))
+    report = "; ".join(f"{name}: {reason}" for name, reason in failed.items())
+    if not tables:
+        raise ValueError(f"No subject could be evaluated. {report}")
+    if failed:
+        warnings.warn(f"Left out {len(failed)} of {len(tasks)} subjects. {report}", stacklevel=2)
+    result = pd.concat(tables, ignore_index=True)
+    result.attrs["failed"] = failed
+    return result
+
+
+@contextmanager
+def _workers(scheduler: str | None, n_jobs: int | None, n_tasks: int) -> Iterator[joblib.Parallel]:
+    if not scheduler:
+        yield joblib.Parallel(n_jobs=1 if n_tasks == 1 else n_jobs, return_as="generator")
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ImportError('A scheduler needs Dask. In the checkout, run: pip install ".[dask]"') from error
+    with Client(scheduler) as client, joblib.parallel_config(backend="dask", client=client):
+        yield joblib.Parallel(n_jobs=-1, return_as="generator")
+
+
+def _one_subject(
+    function: Callable[..., pd.DataFrame],
+    recording: Recording,
+    window: Mapping[str, Any],
+    settings: dict[str, Any],
+    folder: Path | None,
+) -> tuple[pd.DataFrame | str, list[tuple[type[Warning], str]]]:
+    """A subject's table, or why there is none; and its warnings, which a worker could not show."""
+    outcome: pd.DataFrame | str | None
+    with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            data = recording.load(**window)
+            entry = folder / entry_name(function, data, settings) if folder else None
+            outcome = read_entry(entry) if entry else None
+            if outcome is None:
+                outcome = function(data, **settings).reset_index(drop=True)
+                if entry:
+                    write_entry(entry, outcome)
+        except (OSError, ValueError) as error:
+            outcome = str(error)
+    return outcome, list(dict.fromkeys((each.category, str(each.message)) for each in caught))
+
+
+def evaluated(recordings: Sequence[Recording], table: pd.DataFrame) -> list[Recording]:
+    """The recordings that have rows in `table`, for a caption that names only those."""
+    present = set(zip(table["dataset"], table["subject"], strict=True))
+    return [recording for recording in recordings if (recording.dataset, recording.name) in present]

@@ -1,0 +1,127 @@
+"""One look for every figure: type that reads on a slide, and one colour a method."""
+
+from __future__ import annotations
+
+import functools
+import io
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+# Okabe and Ito's palette and four of Paul Tol's colours, all chosen for colour-blind readers.
+BLUE, ORANGE, GREEN, VERMILION, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+INDIGO, WINE, OLIVE, TEAL, BLACK, GREY = "#332288", "#882255", "#999933", "#44AA99", "#222222", "#888888"
+CLASS_COLOURS = (BLUE, ORANGE, GREEN, PINK)
+MAP_COLOURS = "RdBu_r"
+
+# Key in result tables -> (name in figures, colour). Methods that share a colour never share a figure.
+METHODS = {
+    "all": ("All channels", BLACK),
+    "c3_cz_c4": ("C3, Cz, C4", GREY),
+    "motor": ("Fixed motor montage", GREY),
+    "csp": ("CSP", SKY),
+    "csp_weights": ("Largest CSP weights", SKY),
+    "cspv": ("CSPv", GREY),
+    "yong": ("Yong", GREEN),
+    "arvaneh": ("Arvaneh ℓ₁/ℓ₂", VERMILION),
+    "arvaneh_l1": ("Arvaneh ℓ₁", WINE),
+    "sdp": ("Zhou", INDIGO),
+    "rcsp": ("RCSP", PINK),
+    "fisher": ("Fisher criterion", ORANGE),
+    "mutual_info": ("Mutual information", OLIVE),
+    "svm": ("SVM elimination", TEAL),
+    "stable": ("Stable (ours)", BLUE),
+    "pyriemann": ("pyRiemann", WINE),
+    "src": ("SRC", VERMILION),
+    "lda": ("LDA", GREY),
+    "shrinkage_lda": ("Shrinkage LDA", INDIGO),
+    "none": ("No filter", BLACK),
+    "cca": ("CCA", VERMILION),
+    "ridge": ("Ridge", BLUE),
+    "linear_svr": ("Linear SVR", SKY),
+    "rbf_svr": ("RBF SVR (approximate)", GREEN),
+    "mlp": ("Neural network", PINK),
+    "car": ("CAR", GREY),
+    "laplacian": ("Laplacian", OLIVE),
+    "whitening": ("Whitening", ORANGE),
+    "xdawn": ("xDAWN", INDIGO),
+}
+LABELS = {key: label for key, (label, _) in METHODS.items()}
+COLOURS = {key: colour for key, (_, colour) in METHODS.items()}
+
+STYLE: Any = {
+    "font.size": 12,
+    "axes.titlesize": 13,
+    "legend.fontsize": 11,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=CLASS_COLOURS),
+    "lines.linewidth": 2,
+    "figure.facecolor": "white",
+    "text.parse_math": False,  # a channel or file called $x$ stays text; write Greek letters as Unicode
+}
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Run a drawing function in our style, leaving the user's Matplotlib settings alone."""
+
+    @functools.wraps(function)
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with mpl.rc_context(STYLE):
+            return function(*args, **kwargs)
+
+    return wrapper
+
+
+@styled
+def new_figure(source: str, size: tuple[float, float] = (10, 4), *, fixed: bool = False) -> Figure:
+    """An empty figure that names its data in the bottom corner.
+
+    pyplot never hears of it, so it cannot leak or be shown twice. With `fixed`, the caller places the
+    axes: sliders need that, as automatic layout is slow and jumps from frame to frame.
+    """
+    figure = Figure(figsize=size, dpi=100)
+    FigureCanvasAgg(figure)
+    if not fixed:
+        footer = 0.25 / size[1]
+        figure.set_layout_engine("constrained", rect=(0, footer, 1, 1 - footer))
+    figure.text(0.995, 0.06 / size[1], f"Data: {source}", ha="right", va="bottom", size=9, color="#555555")
+    return figure
+
+
+def mark_chance(axes: Axes, level: float) -> None:
+    """Draw and name the chance level."""
+    axes.axhline(level, color=GREY, linestyle=":", linewidth=1.5)
+    axes.text(
+        0.99, level, "chance", transform=axes.get_yaxis_transform(), ha="right", va="top", size=10, color=GREY
+    )
+
+
+@styled
+def to_png(picture: Figure | np.ndarray, dpi: int = 100, *, small: bool = False) -> bytes:
+    """Encode a figure or RGBA pixels: quickly, or with `small` in 256 colours for storing."""
+    if isinstance(picture, Figure):
+        original = picture.dpi
+        picture.set_dpi(dpi)
+        canvas = FigureCanvasAgg(picture)
+        canvas.draw()
+        pixels = np.array(canvas.buffer_rgba())
+        picture.set_dpi(original)
+    else:
+        pixels = picture
+    image = Image.fromarray(pixels).convert("RGB")
+    if small:
+        image = image.quantize(256, method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    buffer = io.BytesIO()
+    image.save(buffer, "PNG", compress_level=9 if small else 1)
+    return buffer.getvalue()
