@@ -1,0 +1,125 @@
+"""The named data sets: list them, see which are here, load one."""
+
+from types import EllipsisType
+from typing import Any
+
+import pandas as pd
+
+from .epoching import Band, Window
+from .folders import files_at_hand
+from .problems import listed
+from .sets.base import DataSet, check_options, options_for
+from .sets.bi2012 import BI2012
+from .sets.iia_a09 import IIA_A09
+from .sets.physionet import PHYSIONET
+from .sets.simulated import SIMULATED_ERRP, SIMULATED_MI
+
+SIMULATED = (SIMULATED_MI, SIMULATED_ERRP)
+CATALOG = {entry.name: entry for entry in (PHYSIONET, IIA_A09, BI2012, *SIMULATED)}
+
+
+def look_up(name: str) -> DataSet:
+    if str(name).lower() in CATALOG:
+        return CATALOG[name.lower()]
+    raise ValueError(f"Unknown data set {name!r}. Choose from {listed(CATALOG)}.")
+
+
+def checked_subject(entry: DataSet, subject: object) -> Any:
+    """Accept 3, '3' or 'S003' for subject 3, and refuse a subject that the set does not have."""
+    text = str(subject).lower()
+    number = text.removeprefix("s").removeprefix("a")
+    wanted = int(number) if number.isdecimal() else text
+    if wanted in entry.subjects or entry in SIMULATED:
+        return wanted
+    valid = entry.subjects
+    choices = f"{valid[0]} to {valid[-1]}" if isinstance(valid, range) else listed(valid)
+    raise ValueError(f"{entry.name} has no subject {subject!r}. Its subjects: {choices}.")
+
+
+def load(
+    name: str,
+    subject: int | str | None = None,
+    *,
+    band: Band | EllipsisType = ...,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    **options: Any,
+) -> Any:
+    """Load one subject of a named data set. Nothing is downloaded.
+
+    Parameters
+    ----------
+    name : str
+        A name from `datasets`, or the class name of a MOABB data set such as "BNCI2015_013".
+    subject : int or str, optional
+        By default the first one at hand.
+    band : (float, float) or None, optional
+        Pass band in Hz, applied without delay to each continuous run; None for unfiltered EEG. By default
+        8-35 Hz for motor imagery and 0.5-30 Hz for evoked potentials.
+    tmin, tmax : float, optional
+        A trial's first and last second, from its cue. By default 0.5-2.5 for motor imagery and 0-0.8 for
+        evoked potentials.
+    **options
+        ``task="left-right"`` or ``"fists-feet"`` for physionet; ``sfreq=100`` or ``1000`` for iva;
+        ``classes="all"`` or a list of names for iia, iia-a09 and MOABB's sets; for the simulated sets,
+        the arguments of `simulate_motor_imagery` and `simulate_error_potentials`.
+
+    Returns
+    -------
+    mne.Epochs
+        EEG channels in volts, trials in time order, no baseline correction. ``events[:, 2]`` numbers the
+        classes from 1 (2 is the rare class of an evoked set), ``metadata`` has the columns label, session
+        and run, and ``info["description"]`` names the source. "iia-a09" has no time series, and gives
+        `TrialCovariances`.
+
+    Raises
+    ------
+    DataNotFoundError
+        If the files are not on this computer. The message says how to get them.
+    """
+    entry = look_up(name)
+    check_options(entry.name, entry.read, options)
+    window = Window(
+        entry.window.band if band is ... else band,
+        entry.window.tmin if tmin is None else tmin,
+        entry.window.tmax if tmax is None else tmax,
+    )
+    if subject is None:
+        subject = (subjects_at_hand(name, **options) or entry.subjects)[0]
+    return entry.read(checked_subject(entry, subject), window, **options)
+
+
+def subjects_at_hand(name: str, **options: Any) -> list:
+    """List the subjects whose files are all on this computer, without loading or downloading any.
+
+    Parameters
+    ----------
+    name : str
+    **options
+        As for `load`. Those that have no bearing on the files are ignored.
+
+    Returns
+    -------
+    list of int or str
+        For a simulated set, six subjects from strong to weak.
+    """
+    entry = look_up(name)
+    files = {} if entry in SIMULATED else files_at_hand()
+    options = options_for(entry.is_present, options)
+    return [subject for subject in entry.subjects if entry.is_present(subject, files, **options)]
+
+
+def datasets() -> pd.DataFrame:
+    """Tabulate the named data sets.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Columns name, content, terms, size (of the download) and present (whether at least one subject is
+        at hand).
+    """
+    rows = [
+        (entry.name, entry.content, entry.terms, entry.size, bool(subjects_at_hand(entry.name)))
+        for entry in CATALOG.values()
+    ]
+    return pd.DataFrame(rows, columns=["name", "content", "terms", "size", "present"])

@@ -1,0 +1,180 @@
+"""Continuous runs in, band-passed trials out. Every loader ends here, so all follow one convention."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+from .channels import eeg_info
+from .problems import check_size, listed, tell
+
+Band = tuple[float | None, float | None] | None
+
+
+@dataclass(frozen=True)
+class Window:
+    """The pass band in Hz (None: unfiltered) and a trial's first and last second, from its cue."""
+
+    band: Band
+    tmin: float
+    tmax: float
+
+    def __post_init__(self) -> None:
+        if not (_is_number(self.tmin) and _is_number(self.tmax) and self.tmin < self.tmax):
+            raise ValueError(
+                f"tmin and tmax must be seconds with tmin < tmax; got {self.tmin!r} and {self.tmax!r}."
+            )
+        if self.band is not None and not (
+            np.shape(self.band) == (2,) and all(edge is None or _is_number(edge) for edge in self.band)
+        ):
+            raise ValueError(f"band must be (low, high) in Hz, such as (8, 35), or None; got {self.band!r}.")
+
+    def offsets(self, sfreq: float) -> range:
+        """A trial's samples, counted from its cue. Both ends are included, as in MNE."""
+        return range(round(self.tmin * sfreq), round(self.tmax * sfreq) + 1)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | np.integer | np.floating) and bool(np.isfinite(value))
+
+
+IMAGERY = Window((8, 35), 0.5, 2.5)
+EVOKED = Window((0.5, 30), 0.0, 0.8)
+
+
+@dataclass
+class Run:
+    """One unbroken stretch of EEG with its cues."""
+
+    name: str  # for messages
+    eeg: np.ndarray  # (n_channels, n_samples), volts
+    sfreq: float
+    ch_names: Sequence[str]
+    cues: np.ndarray  # (n_cues,), sample numbers from 0
+    labels: Sequence[str] | np.ndarray  # (n_cues,), class names
+    session: str = "1"
+    number: int | np.ndarray = 1  # one for the run, or one for each cue
+    places: np.ndarray | None = None  # (n_channels, 3), if the file has its own
+
+
+def band_pass(eeg: np.ndarray, sfreq: float, band: Band) -> np.ndarray:
+    """Filter the last axis forwards and backwards, so that nothing is delayed."""
+    if band is None or tuple(band) == (None, None):
+        return eeg
+    low, high = band
+    edges = [edge for edge in band if edge is not None]
+    if not np.all(np.diff([0, *edges, sfreq / 2]) > 0):
+        raise ValueError(
+            f"band={tuple(band)} does not suit a recording at {sfreq:g} Hz: it needs "
+            f"0 < low < high < {sfreq / 2:g} Hz (the Nyquist frequency). None leaves an edge open."
+        )
+    kind = "lowpass" if low is None else "highpass" if high is None else "bandpass"
+    cutoff = edges if kind == "bandpass" else edges[0]
+    if low is not None and low >= 4:
+        # Elliptic, as in Arvaneh's paper. An odd order blocks an amplifier's offset entirely.
+        sections = signal.ellip(5, 0.1, 40, cutoff, kind, fs=sfreq, output="sos")
+    else:
+        # So steep an edge would ring for many seconds down here, and distort evoked potentials.
+        sections = signal.butter(4, cutoff, kind, fs=sfreq, output="sos")
+    padding = min(eeg.shape[-1] - 1, round(3 * sfreq / edges[0]))
+    return signal.sosfiltfilt(sections, eeg, padlen=padding)
+
+
+def at_lowest_rate(runs: list[Run]) -> list[Run]:
+    """Resample runs that differ in rate to the lowest of them."""
+    rates = sorted({run.sfreq for run in runs})
+    if len(rates) < 2:
+        return runs
+    tell(f"The runs are sampled at {listed(f'{rate:g}' for rate in rates)} Hz: resampled to {rates[0]:g} Hz.")
+    return [resampled(run, rates[0]) for run in runs]
+
+
+def resampled(run: Run, sfreq: float) -> Run:
+    """Return the run at another rate, with its cues moved to match."""
+    ratio = Fraction(sfreq / run.sfreq).limit_denominator(1000)
+    eeg = signal.resample_poly(run.eeg, ratio.numerator, ratio.denominator, axis=1, padtype="line")
+    return replace(run, eeg=eeg, sfreq=sfreq, cues=np.round(run.cues * float(ratio)).astype(int))
+
+
+def cut_epochs(runs: Iterable[Run], classes: Sequence[str], window: Window, description: str) -> mne.Epochs:
+    """Filter each run apart and cut out the trials of `classes`.
+
+    The runs share their channels and rate. They are taken one at a time, so a generator never has more
+    than one in memory.
+    """
+    trials: list[np.ndarray] = []
+    tables = []
+    dropped: Counter[str] = Counter()
+    elapsed = 0
+    for run in runs:
+        offsets = window.offsets(run.sfreq)
+        table = _usable_cues(run, classes, offsets, dropped)
+        check_size(description, len(run.ch_names), (len(trials) + len(table)) * len(offsets))
+        if len(table):
+            _check_finite(run)
+            eeg = band_pass(run.eeg, run.sfreq, window.band)
+            trials += [eeg[:, cue + offsets.start : cue + offsets.stop].copy() for cue in table["sample"]]
+            tables.append(table.assign(sample=table["sample"] + elapsed))
+        elapsed += run.eeg.shape[1]
+
+    reasons = "; ".join(f"{count} {reason}" for reason, count in dropped.items() if count)
+    if not trials:
+        raise ValueError(
+            f"{description}: no trial is left ({reasons or 'no cue of ' + listed(classes)}). "
+            f"Check the events, and tmin={window.tmin:g} and tmax={window.tmax:g}, which are in seconds."
+        )
+    if reasons:
+        tell(f"{description}: dropped {dropped.total()} of {dropped.total() + len(trials)} cues ({reasons}).")
+    info = eeg_info(run.ch_names, run.sfreq, description, run.places)
+    return as_epochs(np.array(trials), info, pd.concat(tables), classes, offsets.start / run.sfreq)
+
+
+def _usable_cues(run: Run, classes: Sequence[str], offsets: range, dropped: Counter[str]) -> pd.DataFrame:
+    """Tabulate a run's trials in time order, and count in `dropped` the cues that give none."""
+    table = pd.DataFrame({"sample": run.cues, "label": run.labels, "session": run.session, "run": run.number})
+    table = table[table["label"].isin(classes)].sort_values("sample", kind="stable")
+
+    def without(unusable: pd.Series, reason: str) -> pd.DataFrame:
+        dropped[reason] += int(unusable.sum())
+        return table[~unusable]
+
+    table = without(table.duplicated(["sample", "label"]), "repeated on the same sample")
+    table = without(table.duplicated("sample", keep=False), "on the same sample as a cue of another class")
+    outside = (table["sample"] + offsets.start < 0) | (table["sample"] + offsets.stop > run.eeg.shape[1])
+    return without(outside, "too near the start or end of a run")
+
+
+def _check_finite(run: Run) -> None:
+    finite = np.isfinite(run.eeg)
+    if not finite.all():
+        channel, sample = np.unravel_index(finite.argmin(), finite.shape)
+        raise ValueError(
+            f"{run.name}: channel {run.ch_names[channel]} is NaN or infinite at {sample / run.sfreq:.2f} s. "
+            "Repair those samples, or leave the channel out."
+        )
+
+
+def describe_trials(table: pd.DataFrame, classes: Sequence[str]) -> tuple[np.ndarray, dict, pd.DataFrame]:
+    """Turn a table of sample, label, session and run into MNE's events, event_id and metadata."""
+    codes = {name: code for code, name in enumerate(classes, start=1)}
+    events = np.column_stack([table["sample"], np.zeros(len(table)), table["label"].map(codes)]).astype(int)
+    metadata = table[["label", "session", "run"]].astype({"label": str, "session": str, "run": int})
+    return events, codes, metadata.reset_index(drop=True)
+
+
+def as_epochs(
+    trials: np.ndarray, info: mne.Info, table: pd.DataFrame, classes: Sequence[str], tmin: float
+) -> mne.Epochs:
+    """Wrap trials of shape (n_trials, n_channels, n_times) and their table for MNE."""
+    events, event_id, metadata = describe_trials(table, classes)
+    absent = [name for name in classes if name not in set(metadata["label"])]
+    if absent:
+        tell(f"{info['description']}: there is no trial of {listed(absent)}.")
+    return mne.EpochsArray(
+        trials, info, events, tmin, event_id, metadata=metadata, on_missing="ignore", verbose="error"
+    )

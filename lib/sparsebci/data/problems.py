@@ -1,0 +1,61 @@
+"""How the loaders refuse a file, and how they tell the user what they left out."""
+
+import inspect
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+MAX_CHANNELS = 1024
+MAX_VALUES = 500_000_000  # 4 GB as float64, for one run and for the epochs
+
+
+class DataNotFoundError(FileNotFoundError):
+    """A named data set is not on this computer. The message says how to get it."""
+
+
+class DataWarning(UserWarning):
+    """A loader left something out or changed it."""
+
+
+def tell(message: str) -> None:
+    """Issue a `DataWarning` that points at the caller's line, not at ours."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(("sparsebci.", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
+
+
+def listed(items: Iterable[object], at_most: int = 20) -> str:
+    """Join items for a message, cutting a long list short."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - at_most} more" if len(words) > at_most else ""
+    return ", ".join(words[:at_most]) + rest
+
+
+def check_size(what: str, n_channels: int, n_samples: float) -> None:
+    """Refuse data beyond the limits, before memory is taken for it."""
+    if n_channels > MAX_CHANNELS:
+        raise ValueError(f"{what} has {n_channels} channels; the limit is {MAX_CHANNELS}. Keep fewer.")
+    if n_channels * n_samples > MAX_VALUES:
+        raise ValueError(
+            f"{what} would take {n_channels * n_samples * 8 / 1e9:.1f} GB of memory; the limit is "
+            f"{MAX_VALUES * 8 / 1e9:g} GB. Use fewer channels or trials, a shorter window or a lower rate."
+        )
+
+
+@contextmanager
+def reading(path: Path, expected: str) -> Iterator[None]:
+    """Name the file when another library's parser fails on it, whatever that parser raises."""
+    if path.is_file() and path.stat().st_size == 0:
+        raise ValueError(f"{path.name} is empty (0 bytes); expected {expected}. Copy or download it again.")
+    try:
+        yield
+    except (MemoryError, PermissionError, Warning):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:300] or type(error).__name__
+        raise ValueError(
+            f"{path.name} cannot be read as {expected} ({cause}). "
+            "If it is damaged or cut short, copy or download it again."
+        ) from error

@@ -1,0 +1,65 @@
+"""What the catalogue needs to know about a data set."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..epoching import Window
+from ..folders import Files, cache_folder
+from ..problems import DataNotFoundError, listed
+
+
+@dataclass(frozen=True)
+class Remote:
+    """A file to download."""
+
+    url: str
+    path: str  # below the data set's folder in the cache
+    sha256: str | None = None
+
+
+@dataclass(frozen=True)
+class DataSet:
+    """A catalogue entry. Each function takes a subject, and `read` and `is_present` the set's options."""
+
+    name: str
+    content: str
+    terms: str
+    size: str
+    subjects: Sequence[Any]
+    window: Window
+    read: Callable[..., Any]  # (subject, window, **options) -> epochs
+    is_present: Callable[..., bool]  # (subject, files, **options)
+    remotes: Callable[..., list[Remote]] | None = None  # (subject, files, **options) -> those still missing
+
+
+def unless_at_hand(remotes: list[Remote], files: Files) -> list[Remote]:
+    """Keep the remote files whose names are not among `files`."""
+    return [remote for remote in remotes if remote.path.rpartition("/")[2] not in files]
+
+
+def not_found(name: str, subject: object, remotes: list[Remote]) -> DataNotFoundError:
+    """Build the error that says how to get a subject's files."""
+    return DataNotFoundError(
+        f"Subject {subject} of the data set {name} is not on this computer. Run `sparsebci download {name}`, "
+        f"or fetch {listed(remote.url for remote in remotes)} by hand into {cache_folder() / name} "
+        "or anywhere under the folder that SPARSEBCI_DATA names."
+    )
+
+
+def check_options(name: str, function: Callable[..., Any], options: dict[str, Any]) -> None:
+    """Refuse options that `function` does not take."""
+    parameters = inspect.signature(function).parameters
+    if "options" in parameters:  # it passes them on, and checks them there
+        return
+    valid = [option for option in parameters if option not in ("subject", "window", "files")]
+    if unknown := [option for option in options if option not in valid]:
+        raise ValueError(
+            f"{name} has no option {listed(unknown)} here. Its options: {listed(valid) or 'none'}."
+        )
+
+
+def options_for(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
+    """Keep the options that `function` takes."""
+    return {name: value for name, value in options.items() if name in inspect.signature(function).parameters}

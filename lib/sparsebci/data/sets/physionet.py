@@ -1,0 +1,79 @@
+"""PhysioNet's EEG Motor Movement/Imagery set (Schalk et al. 2004)."""
+
+from functools import cache
+from importlib import resources
+from pathlib import Path
+
+import mne
+
+from ..channels import standard_names
+from ..epoching import IMAGERY, Run, Window, at_lowest_rate, cut_epochs
+from ..folders import Files, files_at_hand
+from ..formats.mne_files import annotated_events, open_raw
+from ..problems import listed, tell
+from .base import DataSet, Remote, not_found, unless_at_hand
+
+URL = "https://physionet.org/files/eegmmidb/1.0.0/"
+
+# The marks T1 and T2 mean different movements in different runs.
+TASKS = {"left-right": (4, 8, 12), "fists-feet": (6, 10, 14)}
+
+
+def _file_names(subject: int, task: str) -> dict[int, str]:
+    if task not in TASKS:
+        raise ValueError(f"task must be one of {listed(TASKS)}; got {task!r}.")
+    return {number: f"S{subject:03d}R{number:02d}.edf" for number in TASKS[task]}
+
+
+def is_present(subject: int, files: Files, task: str = "left-right") -> bool:
+    return all(name in files for name in _file_names(subject, task).values())
+
+
+@cache
+def _checksums() -> dict[str, str]:
+    """MNE ships the SHA-256 of every file of this set."""
+    registry = resources.files("mne") / "data" / "eegbci_checksums.txt"
+    lines = registry.read_text().splitlines() if registry.is_file() else []
+    return dict(line.split() for line in lines if line.strip())
+
+
+def remotes(subject: int, files: Files, task: str | None = None) -> list[Remote]:
+    names = [name for each in ([task] if task else TASKS) for name in _file_names(subject, each).values()]
+    paths = [f"S{subject:03d}/{name}" for name in names]
+    return unless_at_hand([Remote(URL + path, path, _checksums().get(path)) for path in paths], files)
+
+
+def read(subject: int, window: Window, task: str = "left-right") -> mne.Epochs:
+    files, names = files_at_hand(), _file_names(subject, task)
+    missing = [name for name in names.values() if name not in files]
+    if len(missing) == len(names):
+        raise not_found("physionet", subject, remotes(subject, files, task))
+    classes = task.split("-")
+    description = f"PhysioNet S{subject:03d}, {classes[0]} against {classes[1]}"
+    if missing:
+        tell(f"{description}: {listed(missing)} not found; using the other runs.")
+    runs = [_read_run(files[name][0], number, classes) for number, name in names.items() if name in files]
+    return cut_epochs(at_lowest_rate(runs), classes, window, description)
+
+
+def _read_run(path: Path, number: int, classes: list[str]) -> Run:
+    raw = open_raw(path)
+    cues, marks = annotated_events(raw)
+    labels = [{"T1": classes[0], "T2": classes[1]}.get(mark, "rest") for mark in marks]
+    names = standard_names(raw.ch_names)
+    return Run(
+        path.name, raw.get_data(verbose="error"), raw.info["sfreq"], names, cues, labels, number=number
+    )
+
+
+PHYSIONET = DataSet(
+    name="physionet",
+    content="Imagined left/right fist or fists/feet; 109 subjects, 64 channels, 45 trials a task",
+    terms="ODC-By 1.0; cite Schalk et al. 2004 and Goldberger et al. 2000",
+    size="15 MB a subject",
+    subjects=range(1, 110),
+    window=IMAGERY,
+    read=read,
+    is_present=is_present,
+    remotes=remotes,
+)

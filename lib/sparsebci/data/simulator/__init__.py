@@ -1,0 +1,1 @@
+"""EEG made from dipoles in a spherical head, with the truth known."""

@@ -1,0 +1,46 @@
+"""Fixtures for every test: no window opens, and the user's own folders are neither read nor written."""
+
+import os
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+matplotlib.use("Agg")
+
+REAL_RECORDINGS = ("S001R04.edf", "S001R06.edf", "MotorImagery.mat", "subject_01_session_01.npz")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_folders(tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    (home / "mne_data").mkdir()
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("MNE_DATASETS_")]:
+            patch.delenv(name)
+        patch.setenv("SPARSEBCI_CACHE", str(home / "cache"))
+        patch.setenv("MNE_DATA", str(home / "mne_data"))
+        patch.setenv("_MNE_FAKE_HOME_DIR", str(home))
+        yield
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real recordings; skips the test when there is none."""
+    folder = os.environ.get("SPARSEBCI_DATA")
+    if not folder:
+        pytest.skip("needs real EEG: set SPARSEBCI_DATA to a folder with physionet, iia-a09 and bi2012")
+    missing = [name for name in REAL_RECORDINGS if not any(Path(folder).rglob(name))]
+    if missing:
+        pytest.skip(f"needs real EEG: SPARSEBCI_DATA lacks {', '.join(missing)}")
+    return Path(folder)
+
+
+@pytest.fixture
+def data_folder(tmp_path, monkeypatch):
+    """An empty folder as SPARSEBCI_DATA, with an empty cache: no data set is at hand."""
+    folder = tmp_path / "data"
+    folder.mkdir()
+    monkeypatch.setenv("SPARSEBCI_DATA", str(folder))
+    monkeypatch.setenv("SPARSEBCI_CACHE", str(tmp_path / "cache"))
+    return folder
