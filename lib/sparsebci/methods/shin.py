@@ -1,0 +1,216 @@
+"""Classify a trial by the training trials that add up to it (Shin et al. 2011)."""
+
+from __future__ import annotations
+
+import warnings
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+from scipy import fft
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ..solvers.basis_pursuit import MAX_GAP, BasisPursuit
+from .inputs import TrialEstimator, Trials, check_count, check_number, read_labels, read_trials
+
+NOISE_TOLERANCE = 0.05  # the value of Wright et al. 2009, whose classifier this is
+MAX_DICTIONARY_ENTRIES = 50_000_000
+
+
+class ToleranceWarning(UserWarning):
+    """No combination of the atoms equals a new trial, so `SRC` settles for one that comes near."""
+
+
+def check_band(band: Any, sfreq: float) -> np.ndarray:
+    """Return the band's two edges, if they rise and do not pass the Nyquist frequency."""
+    nyquist = check_number("sfreq", sfreq, 0, above=True) / 2
+    edges = np.asarray(band)
+    if edges.shape != (2,) or edges.dtype.kind not in "fiu" or not 0 <= edges[0] < edges[1] <= nyquist:
+        raise ValueError(
+            f"band must be (low, high) with 0 <= low < high <= {nyquist:g} Hz (the Nyquist frequency), "
+            f"got {band!r}."
+        )
+    return edges.astype(float)
+
+
+class FFTFeatures(TransformerMixin, TrialEstimator):
+    """Power at each frequency of a band, for each signal in turn.
+
+    Parameters
+    ----------
+    sfreq : float
+        Sampling rate in Hz.
+    band : (float, float)
+        In Hz. The paper's mu band by default; its beta band is (15, 30), and both are (8, 30). Each edge
+        goes to the nearest FFT bin.
+    n_bins : int, optional
+        Average neighbouring frequencies into this many sub-bands. By default each FFT bin is a feature.
+
+    Attributes
+    ----------
+    frequencies_ : ndarray, shape (n_frequencies,)
+        Centre of each bin or sub-band, in Hz.
+    """
+
+    def __init__(self, sfreq: float, band: tuple[float, float] = (8, 15), n_bins: int | None = None) -> None:
+        self.sfreq = sfreq
+        self.band = band
+        self.n_bins = n_bins
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Note the shape of the trials, (n_trials, n_signals, n_times) or Epochs. Nothing is learnt."""
+        trials = read_trials(X)
+        n_times = trials.data.shape[2]
+        first, last = np.round(check_band(self.band, self.sfreq) * n_times / self.sfreq).astype(int)
+        self._check_rate(trials)
+        bins = np.arange(first, min(last, n_times // 2) + 1)
+        if not bins.any():
+            raise ValueError(
+                f"Trials of {n_times} samples at {self.sfreq:g} Hz are too short for the band {self.band!r}. "
+                "Use a longer window."
+            )
+        n_bins = len(bins)
+        if self.n_bins is not None:
+            n_bins = check_count("n_bins", self.n_bins, 1, len(bins), " (the FFT's bins in the band)")
+        groups = np.arange(len(bins)) * n_bins // len(bins)
+        self._bins, self._averages = bins, np.eye(n_bins)[groups] / np.bincount(groups)
+        self.n_times_, self.frequencies_ = n_times, bins * self.sfreq / n_times @ self._averages
+        self._remember_channels(trials)
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Power density in the input's unit squared a hertz, shape (n_trials, n_signals * n_frequencies)."""
+        trials = self._transform_input(X)
+        self._check_rate(trials)
+        if trials.data.shape[2] != self.n_times_:
+            raise ValueError(
+                f"Expected the {self.n_times_} samples a trial seen at fit, got {trials.data.shape[2]}."
+            )
+        power = np.abs(fft.rfft(trials.data)[..., self._bins]) ** 2 * (2 / (self.sfreq * self.n_times_))
+        return (power @ self._averages).reshape(len(power), -1)
+
+    def _check_rate(self, trials: Trials) -> None:
+        if trials.precomputed:
+            raise ValueError("A spectrum needs time series, but this data set has only covariances.")
+        if trials.info is not None and not np.isclose(trials.info["sfreq"], self.sfreq):
+            raise ValueError(
+                f"Expected Epochs sampled at sfreq={self.sfreq:g} Hz, got {trials.info['sfreq']:g} Hz. "
+                'Pass sfreq=epochs.info["sfreq"].'
+            )
+
+
+class SRC(ClassifierMixin, BaseEstimator):
+    """Sparse-representation classifier, for any number of classes.
+
+    Each training trial, scaled to unit length, is an atom of the dictionary A. A new trial y, scaled
+    likewise, is written as the x of smallest l1 norm with ``A x = y``. It goes to the class whose atoms
+    alone leave the smallest residual.
+
+    Parameters
+    ----------
+    tolerance : "auto" or float in [0, 1)
+        How far ``A x`` may stay from y, as a share of y's length, beyond the part of y that no x can
+        reach. 0 is the paper's equality. ``"auto"`` is 0 too, unless the atoms are too few to span the
+        features: then the equality has no solution, 0.05 is used, and a `ToleranceWarning` says so.
+
+    Attributes
+    ----------
+    dictionary_ : ndarray, shape (n_features, n_atoms)
+        The atoms, in the order of the training trials.
+    atom_labels_ : ndarray, shape (n_atoms,)
+    tolerance_ : float
+        The tolerance in use.
+    converged_ : bool
+        True until a code fails its proof of optimality, which also warns.
+
+    References
+    ----------
+    Y. Shin, S. Lee, M. Ahn, S. C. Jun and H.-N. Lee, "Motor imagery based BCI classification via sparse
+    representation of EEG signals", 2011.
+    """
+
+    def __init__(self, tolerance: float | str = "auto") -> None:
+        self.tolerance = tolerance
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Make the dictionary from features X, shape (n_trials, n_features), and their labels."""
+        automatic = isinstance(self.tolerance, str) and self.tolerance == "auto"
+        if not automatic and not (isinstance(self.tolerance, Real) and 0 <= float(self.tolerance) < 1):
+            raise ValueError(f'tolerance must be "auto" or a number in [0, 1), got {self.tolerance!r}.')
+        atoms = self._unit_rows(X, reset=True)
+        if atoms.size > MAX_DICTIONARY_ENTRIES:
+            raise ValueError(
+                f"A dictionary of {atoms.shape[0]} trials and {atoms.shape[1]} features passes the limit of "
+                f"{MAX_DICTIONARY_ENTRIES:,} entries. Use fewer signals, a narrower band or sub-bands."
+            )
+        if not atoms.any():
+            raise ValueError("Every feature of every trial is zero. Check the recording and the band.")
+        self.classes_, codes = read_labels(y, len(atoms))
+        self.dictionary_, self.atom_labels_ = atoms.T, self.classes_[codes]
+        self._solver, self.converged_ = BasisPursuit(self.dictionary_), True
+        self.tolerance_ = 0.0 if automatic else float(self.tolerance)
+        # Features that depend on each other lower the rank too, but new trials then stay within the span.
+        rank = self._solver.rank
+        if automatic and rank < atoms.shape[1] and rank >= len(np.unique(atoms[atoms.any(axis=1)], axis=0)):
+            self.tolerance_ = NOISE_TOLERANCE
+            warnings.warn(
+                f"{len(atoms)} atoms cannot span {atoms.shape[1]} features, so A x = y has no solution. Using "
+                f"a noise tolerance of {NOISE_TOLERANCE}; set tolerance, or use fewer features or more trials.",
+                ToleranceWarning,
+                stacklevel=2,
+            )
+        return self
+
+    def sparse_code(self, X: Any) -> np.ndarray:
+        """Each trial's x, shape (n_trials, n_atoms). Atoms that are not used have exactly 0."""
+        return self._code(self._unit_rows(X))
+
+    def residuals(self, X: Any) -> np.ndarray:
+        """Distance from each unit-length trial to each class's part of A x, shape (n_trials, n_classes)."""
+        targets = self._unit_rows(X)
+        codes = self._code(targets)
+        parts = ((codes * (self.atom_labels_ == label)) @ self.dictionary_.T for label in self.classes_)
+        return np.column_stack([np.linalg.norm(targets - part, axis=1) for part in parts])
+
+    def decision_function(self, X: Any) -> np.ndarray:
+        """Minus the residuals; for two classes, the first's less the second's, shape (n_trials,)."""
+        residuals = self.residuals(X)
+        return residuals[:, 0] - residuals[:, 1] if len(self.classes_) == 2 else -residuals
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The class with the smallest residual, shape (n_trials,)."""
+        best = self.residuals(X).argmin(axis=1)
+        return self.classes_[best]
+
+    def _code(self, targets: np.ndarray) -> np.ndarray:
+        codes = [self._solver.solve(target, self.tolerance_) for target in targets]
+        failed = [index for index, code in enumerate(codes) if not code.converged]
+        if failed:
+            self.converged_ = False
+            warnings.warn(
+                f"The codes of {len(failed)} of {len(codes)} trials (the first is trial {failed[0]}) are not "
+                f"proved optimal to {MAX_GAP:g}. Drop nearly dependent features, or raise the tolerance.",
+                ConvergenceWarning,
+                stacklevel=3,
+            )
+        return np.array([code.coefficients for code in codes])
+
+    def _unit_rows(self, X: Any, reset: bool = False) -> np.ndarray:
+        if not reset:
+            check_is_fitted(self, "dictionary_")
+        if np.ndim(X) != 2:
+            raise ValueError(
+                f"Expected a 2-D X of shape (n_trials, n_features), got shape {np.shape(X)}. "
+                "FFTFeatures turns trials into features; for a single trial, pass X[np.newaxis]."
+            )
+        features = validate_data(self, X, reset=reset, dtype=float, ensure_all_finite=False)
+        broken = np.argwhere(~np.isfinite(features))
+        if len(broken):
+            raise ValueError(
+                f"X holds NaN or infinity in trial {broken[0, 0]}, feature {broken[0, 1]} (counting from 0). "
+                "Drop that trial or feature."
+            )
+        lengths = np.linalg.norm(features, axis=1, keepdims=True)
+        return features / np.where(lengths > 0, lengths, 1)

@@ -1,0 +1,342 @@
+"""Spatial filters that make single trials resemble their class's average (Spüler 2017)."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import TransformerMixin, clone
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.multioutput import MultiOutputRegressor
+from sklearn.neural_network import MLPRegressor
+from sklearn.svm import SVR
+from sklearn.utils import check_random_state, get_tags
+
+from ..solvers.svr import linear_svr, nystroem_svr
+from .inputs import TrialEstimator, Trials, check_choice, check_count, check_number, read_trials
+from .rank import SignalSpace, find_signal_space
+
+PAPER_ALPHA = {"ridge": 1e-4, "linear_svr": 1.0, "rbf_svr": 1.0}
+MAX_KERNEL_SAMPLES = 100_000
+MAX_LANDMARKS = 4000
+
+
+@dataclass
+class Moments:
+    """What the filters need to know of the paper's X (all trials in a row) and Y (their class averages).
+
+    Attributes
+    ----------
+    trials : Trials
+    codes : ndarray of int, shape (n_trials,)
+    mean : ndarray, shape (n_channels,)
+        Of X, and so of Y. It is taken off both.
+    averages : ndarray, shape (n_classes, n_channels, n_times)
+    total, evoked : ndarray, shape (n_channels, n_channels)
+        X X' and Y Y' over the number of samples. X Y' equals Y Y', so Y is never built.
+    space : SignalSpace
+    """
+
+    trials: Trials
+    codes: np.ndarray
+    mean: np.ndarray
+    averages: np.ndarray
+    total: np.ndarray
+    evoked: np.ndarray
+    space: SignalSpace
+
+    @property
+    def n_samples(self) -> int:
+        """Number of columns of X."""
+        return self.trials.data.shape[0] * self.trials.data.shape[2]
+
+    def standardiser(self) -> np.ndarray:
+        """Shape (n_usable, n_channels): picks the usable channels and gives each unit variance."""
+        usable = self.space.usable
+        return np.eye(len(usable))[usable] / np.sqrt(np.diag(self.total)[usable, None])
+
+    def whitener(self, alpha: float = 0.0) -> np.ndarray:
+        """V of shape (rank, n_channels), with V' V the inverse of `total` after a ridge of `alpha`."""
+        standardiser = self.standardiser()
+        values, vectors = np.linalg.eigh(standardiser @ self.total @ standardiser.T)
+        values, vectors = values[-self.space.rank :], vectors[:, -self.space.rank :]
+        return (vectors / np.sqrt(values + alpha / self.n_samples)).T @ standardiser
+
+    def patterns(self, filters: np.ndarray) -> np.ndarray:
+        """Haufe's patterns: the regression of the channels on the filters' outputs."""
+        root = self.total @ self.whitener().T  # a square root of the covariance keeps more digits
+        return (root @ np.linalg.pinv(filters @ root, rcond=1e-10)).T
+
+
+class EvokedFilter(TransformerMixin, TrialEstimator):
+    """A spatial filter for evoked potentials: trials in, trials out."""
+
+    filters_: np.ndarray
+
+    def _moments(self, X: Any, y: Any, one_class: bool) -> Moments:
+        if one_class:
+            trials = read_trials(X)
+            self._remember_channels(trials)
+            codes = np.zeros(len(trials.data), dtype=int)
+        else:
+            trials, codes = self._fit_input(X, y)
+        if trials.precomputed:
+            raise ValueError("Evoked potentials need time series, but this data set has only covariances.")
+        data = trials.data
+        if len(data) < 2:
+            raise ValueError("Expected at least 2 trials to average, got 1.")
+        # Measured from the first sample, the mean of a constant channel is exact and its variance zero.
+        mean = data[0, :, 0] + sum((trial - data[0, :, :1]).mean(axis=1) for trial in data) / len(data)
+        counts = np.bincount(codes)
+        total, averages = np.zeros((len(mean), len(mean))), np.zeros((len(counts), *data.shape[1:]))
+        for trial, code in zip(data, codes, strict=True):
+            centred = trial - mean[:, None]
+            total += centred @ centred.T
+            averages[code] += centred / counts[code]
+        evoked = sum(count * average @ average.T for count, average in zip(counts, averages, strict=True))
+        total, evoked = (each / (len(data) * data.shape[2]) for each in (total, evoked))
+        return Moments(trials, codes, mean, averages, total, evoked, find_signal_space(total, trials))
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Filter trials (equation 1).
+
+        Parameters
+        ----------
+        X : array, shape (n_trials, n_channels, n_times), or mne.Epochs
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_filters, n_times)
+        """
+        data = self._transform_input(X).data
+        return self.filters_ @ data
+
+
+class CCAFilter(EvokedFilter):
+    """Filters whose output correlates best with the average evoked response (equation 2).
+
+    Parameters
+    ----------
+    n_components : int, optional
+        By default all that the data and `template_channels` allow.
+    template_channels : list of int or str, optional
+        The channels of the average that are to be matched. The filters always use all channels.
+    one_class : bool
+        Ignore the labels and match the average of all trials, as for steady-state potentials.
+    alpha : float
+        A ridge on the standardised channels, as in `RegressionFilter`. The paper has none.
+
+    Attributes
+    ----------
+    filters_, patterns_ : ndarray, shape (n_components, n_channels)
+        Best first. Each output has unit variance on the training trials.
+    correlations_ : ndarray, shape (n_components,)
+        The canonical correlations on the training trials.
+
+    References
+    ----------
+    M. Spüler, "Spatial filtering of EEG as a regression problem", Graz BCI Conference, 2017.
+    """
+
+    def __init__(
+        self,
+        n_components: int | None = None,
+        *,
+        template_channels: Any = None,
+        one_class: bool = False,
+        alpha: float = 0.0,
+    ) -> None:
+        self.n_components = n_components
+        self.template_channels = template_channels
+        self.one_class = one_class
+        self.alpha = alpha
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn from trials (n_trials, n_channels, n_times) or Epochs, whose events stand in for `y`."""
+        alpha = check_number("alpha", self.alpha, 0)
+        moments = self._moments(X, y, self.one_class)
+        template = self._template(moments)
+        whitener = moments.whitener(alpha)
+        scale = np.sqrt(np.diag(moments.total)[template])
+        values, vectors = np.linalg.eigh(moments.evoked[np.ix_(template, template)] / np.outer(scale, scale))
+        kept = values > max(1e-12 * values[-1], 1e-20)
+        if not kept.any():
+            raise ValueError("The average response is flat, so there is nothing to match. Check the window.")
+        # Covariance of the channels with the whitened template.
+        cross = (moments.evoked[:, template] / scale) @ (vectors[:, kept] / np.sqrt(values[kept]))
+        filters = np.linalg.svd(whitener @ cross, full_matrices=False)[0].T @ whitener
+        if self.n_components is not None:
+            why = " (the rank of the data and of the template)"
+            filters = filters[: check_count("n_components", self.n_components, 1, len(filters), why)]
+        filters /= np.sqrt(np.sum(filters @ moments.total * filters, axis=1, keepdims=True))
+        patterns = moments.patterns(filters)
+        signs = np.sign(np.take_along_axis(patterns, np.abs(patterns).argmax(axis=1)[:, None], axis=1))
+        self.filters_, self.patterns_ = signs * filters, signs * patterns
+        self.correlations_ = np.linalg.norm(filters @ cross, axis=1)
+        return self
+
+    def _template(self, moments: Moments) -> np.ndarray:
+        usable = np.flatnonzero(moments.space.usable)
+        if self.template_channels is None:
+            return usable
+        known: dict[Any, int] = {index: index for index in range(self.n_features_in_)}
+        known |= {name: index for index, name in enumerate(self.ch_names_ or [])}
+        wanted = self.template_channels
+        wanted = [wanted] if np.isscalar(wanted) else list(wanted)
+        if any(each not in known for each in wanted):
+            names = f" or names among {self.ch_names_}" if self.ch_names_ else " (names need mne.Epochs)"
+            raise ValueError(
+                f"template_channels must be indices from 0 to {self.n_features_in_ - 1}{names}, got {wanted}."
+            )
+        template = np.intersect1d([known[each] for each in wanted], usable).astype(int)
+        if not len(template):
+            raise ValueError(f"template_channels={wanted} holds no channel with a signal. Choose others.")
+        return template
+
+
+class RegressionFilter(EvokedFilter):
+    """Predict each channel's class average from one sample of all channels (equations 5 to 7).
+
+    Inputs and targets are standardised, so that the regressors' settings do not depend on the unit. The
+    output is in the unit of the input.
+
+    Parameters
+    ----------
+    regressor : {"ridge", "linear_svr", "rbf_svr"} or scikit-learn regressor
+        The SVRs have LibSVM's defaults: epsilon 0.1, and gamma one over the number of channels.
+    alpha : float, optional
+        Weight of the penalty against the loss summed over samples: ridge's lambda, or an SVR's 1 / C. By
+        default the paper's, 1e-4 and 1. A scikit-learn regressor keeps its own settings.
+    n_landmarks : int or None
+        ``"rbf_svr"`` is an **approximation** with this many support vectors, drawn at random (Nyström),
+        and fitted to 100,000 samples at most. None is the exact fit, which takes minutes to hours.
+    one_class : bool
+        Ignore the labels and predict the average of all trials.
+    random_state : int, RandomState or None
+        For the landmarks.
+
+    Attributes
+    ----------
+    channels_ : ndarray of int, shape (n_filters,)
+        The channel that each output restores: all but the flat, duplicated, bad and non-EEG ones.
+    filters_, patterns_ : ndarray, shape (n_filters, n_channels)
+        Only for a linear regressor, whose intercept is dropped as in equation 6.
+    converged_ : bool
+
+    References
+    ----------
+    M. Spüler, "Spatial filtering of EEG as a regression problem", Graz BCI Conference, 2017.
+    """
+
+    def __init__(
+        self,
+        regressor: Any = "ridge",
+        *,
+        alpha: float | None = None,
+        n_landmarks: int | None = 500,
+        one_class: bool = False,
+        random_state: Any = 0,
+    ) -> None:
+        self.regressor = regressor
+        self.alpha = alpha
+        self.n_landmarks = n_landmarks
+        self.one_class = one_class
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn from trials (n_trials, n_channels, n_times) or Epochs, whose events stand in for `y`."""
+        alpha = self._checked_alpha()
+        moments = self._moments(X, y, self.one_class)
+        self.channels_ = np.flatnonzero(moments.space.usable)
+        self.converged_, self._model = True, None
+        if self.regressor == "ridge":
+            whitener = moments.whitener(alpha)
+            filters = moments.evoked[self.channels_] @ whitener.T @ whitener
+        else:
+            filters = self._fit_samples(moments, alpha)
+        if filters is None:
+            for stale in ("filters_", "patterns_"):
+                vars(self).pop(stale, None)
+        else:
+            self.filters_, self.patterns_ = filters, moments.patterns(filters)
+        if not self.converged_:
+            warnings.warn(
+                f"The regressor {self.regressor!r} did not converge, so the filter is only approximate. "
+                "Regularise it more, or allow a scikit-learn regressor more iterations.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        return self
+
+    def _checked_alpha(self) -> float:
+        if hasattr(self.regressor, "fit") and hasattr(self.regressor, "predict"):
+            return 0.0
+        check_choice("regressor, unless a scikit-learn regressor,", self.regressor, PAPER_ALPHA)
+        if self.n_landmarks is not None:
+            check_count("n_landmarks", self.n_landmarks, 1, MAX_LANDMARKS, " (or None for the exact fit)")
+        if self.alpha is None:
+            return PAPER_ALPHA[self.regressor]
+        return check_number("alpha", self.alpha, 0, above=self.regressor != "ridge")
+
+    def _fit_samples(self, moments: Moments, alpha: float) -> np.ndarray | None:
+        """Fit a regressor that needs X and Y themselves. Return its filters if it is linear."""
+        self._mean, self._standardiser = moments.mean, moments.standardiser()
+        spread = np.sqrt(np.diag(moments.evoked)[self.channels_])
+        self._target_scale = np.where(spread > 0, spread, 1.0)
+        samples = self._samples(moments.trials.data)
+        averages = moments.averages[:, self.channels_].transpose(0, 2, 1) / self._target_scale
+        targets = averages[moments.codes].reshape(samples.shape)
+        gamma = 1 / len(self.channels_)
+
+        if self.regressor == "linear_svr":
+            solution = linear_svr(samples, targets, alpha)
+            self.converged_, weights = solution.converged, solution.weights
+        elif self.regressor == "rbf_svr" and self.n_landmarks is not None:
+            drawn = check_random_state(self.random_state).permutation(len(samples))[:MAX_KERNEL_SAMPLES]
+            landmarks, share = samples[drawn[: self.n_landmarks]], len(drawn) / len(samples)
+            self._model = nystroem_svr(samples[drawn], targets[drawn], landmarks, alpha * share, gamma)
+            self.converged_ = self._model.solution.converged
+            return None
+        else:
+            regressor = SVR(C=1 / alpha, gamma=gamma) if self.regressor == "rbf_svr" else self.regressor
+            model, self.converged_ = _fit_regressor(regressor, samples, targets)
+            if not hasattr(
+                model.estimators_[0] if isinstance(model, MultiOutputRegressor) else model, "coef_"
+            ):
+                self._model = model
+                return None
+            probes = model.predict(np.eye(len(spread) + 1, len(spread))).reshape(-1, len(spread))
+            weights = probes[:-1] - probes[-1]
+        return self._target_scale[:, None] * weights.T @ self._standardiser
+
+    def _samples(self, data: np.ndarray) -> np.ndarray:
+        """The paper's X, standardised and transposed: shape (n_trials * n_times, n_usable)."""
+        standardised = (data.transpose(0, 2, 1) - self._mean) @ self._standardiser.T
+        return standardised.reshape(-1, len(self.channels_))
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Filter trials (n_trials, n_channels, n_times) or Epochs into (n_trials, n_filters, n_times)."""
+        data = self._transform_input(X).data
+        if self._model is None:
+            return self.filters_ @ data
+        step = max(1, 2048 // data.shape[2])  # bounds the size of a kernel matrix
+        parts = [self._model.predict(self._samples(data[at : at + step])) for at in range(0, len(data), step)]
+        predicted = np.concatenate(parts).reshape(len(data), data.shape[2], -1)
+        return (predicted * self._target_scale + self._mean[self.channels_]).transpose(0, 2, 1)
+
+
+def _fit_regressor(regressor: Any, samples: np.ndarray, targets: np.ndarray) -> tuple[Any, bool]:
+    """Fit a copy to all targets at once if it can, else one to each. Also say whether it converged."""
+    # The network takes many targets, though its tags do not say so.
+    able = get_tags(regressor).target_tags.multi_output or isinstance(regressor, MLPRegressor)
+    together = able and targets.shape[1] > 1
+    model = clone(regressor) if together else MultiOutputRegressor(regressor)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ConvergenceWarning)
+        model.fit(samples, targets)
+    others = [each for each in caught if not issubclass(each.category, ConvergenceWarning)]
+    for each in others:
+        warnings.warn(each.message, stacklevel=4)
+    return model, len(others) == len(caught)

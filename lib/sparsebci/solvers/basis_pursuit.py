@@ -1,0 +1,151 @@
+"""The combination of atoms with the smallest l1 norm that reproduces a target, with a proof."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, optimize
+from scipy.linalg import blas, lapack
+
+MAX_GAP = 1e-6
+REWEIGHTINGS = 7
+
+
+class Code(NamedTuple):
+    """A solution and its certificate.
+
+    Attributes
+    ----------
+    coefficients : ndarray, shape (n_atoms,)
+    gap : float
+        Duality gap over the l1 norm: no admissible code has a norm smaller by a larger share than this.
+    """
+
+    coefficients: np.ndarray
+    gap: float
+
+    @property
+    def converged(self) -> bool:
+        """Whether the code is proved optimal to `MAX_GAP`."""
+        return bool(abs(self.gap) <= MAX_GAP)
+
+
+class BasisPursuit:
+    """Minimise ``|x|_1`` subject to ``|atoms @ x - target|_2 <= tolerance``.
+
+    The part of a target outside the atoms' span is the same for every x. It is left out of the
+    constraint, so there is always a solution.
+
+    Parameters
+    ----------
+    atoms : ndarray, shape (n_features, n_atoms)
+
+    Attributes
+    ----------
+    rank : int
+        Dimension of the atoms' span.
+    """
+
+    def __init__(self, atoms: np.ndarray) -> None:
+        right, sizes, left = np.linalg.svd(atoms.T, full_matrices=False)
+        self.rank = int(np.sum(sizes > 1e-10 * sizes[0]))
+        self._span, self._sizes, self._rows = left[: self.rank], sizes[: self.rank], right.T[: self.rank]
+
+    def solve(self, target: np.ndarray, tolerance: float = 0.0, max_pivots: int | None = None) -> Code:
+        """Code one `target`, shape (n_features,)."""
+        inside = self._span @ target
+        length = float(np.linalg.norm(inside))
+        if length <= tolerance:
+            return Code(np.zeros(self._rows.shape[1]), 0.0)
+        if tolerance > 1e-9 * length:
+            atoms = self._sizes[:, None] / self._sizes[0] * self._rows
+            coefficients, gap = _within_tolerance(atoms, inside / length, tolerance / length)
+            return Code(coefficients * length / self._sizes[0], gap)
+        # An equality survives any change of coordinates, and orthonormal rows are the best conditioned.
+        whitened = inside / self._sizes
+        length = float(np.linalg.norm(whitened))
+        pivots = 50 * self.rank if max_pivots is None else max_pivots
+        coefficients, gap = _simplex(self._rows, whitened / length, pivots)
+        return Code(coefficients * length, gap)
+
+
+def _likely_basis(atoms: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Guess the optimal atoms by reweighted least squares, which saves most of the simplex's pivots."""
+    weights = np.ones(atoms.shape[1])
+    for _ in range(REWEIGHTINGS):
+        dual = lapack.dposv((atoms * weights) @ atoms.T, target)[1]
+        weights *= np.abs(dual @ atoms) ** 1.7  # an exponent above 1 takes longer steps
+        weights = weights / weights.max() + 1e-7
+    # Pivoting takes heavy atoms first, but never a dependent one.
+    order = linalg.lu((atoms * weights).T, p_indices=True, check_finite=False)[0]
+    return np.argsort(order)[: len(atoms)]
+
+
+def _simplex(atoms: np.ndarray, target: np.ndarray, max_pivots: int) -> Code:
+    """Barrodale and Roberts's simplex: any basis is feasible, and a step may flip many signs at once."""
+    basis = _likely_basis(atoms, target)
+    tableau = np.asfortranarray(np.linalg.inv(atoms[:, basis]) @ np.column_stack([atoms, target]))
+    values = tableau[:, -1]  # a view, which every pivot updates
+    # A target that few atoms reproduce leaves zeros in the basis, on which a simplex can cycle for ever.
+    values += np.copysign(1e-11 * (2 + np.sin(np.arange(len(values)))), values)
+    for _ in range(max_pivots):
+        slopes = np.sign(values) @ tableau
+        gains = np.abs(slopes) - 1  # how fast the norm falls as each atom enters
+        gains[-1] = 0
+        entering = (gains / np.sqrt(1 + np.einsum("ij,ij->j", tableau, tableau))).argmax()
+        if gains[entering] < 1e-9:
+            break
+        column = tableau[:, entering].copy()
+        # Coefficients reach zero in this order. The norm stops falling at the one that leaves.
+        order = np.argsort(-np.sign(slopes[entering]) * column / values)
+        leaving = order[np.abs(column[order]).cumsum().searchsorted(gains[entering] / 2)]
+        row = tableau[leaving] / column[leaving]
+        column[leaving] -= 1
+        blas.dger(-1.0, column, row, a=tableau, overwrite_a=True)
+        basis[leaving] = entering
+
+    # From the atoms themselves, so that the tableau's rounding is in neither the answer nor its proof.
+    factors = linalg.lu_factor(atoms[:, basis], check_finite=False)
+    coefficients = np.zeros(atoms.shape[1])
+    coefficients[basis] = linalg.lu_solve(factors, target, check_finite=False)
+    coefficients[np.abs(coefficients) < 1e-12] = 0  # the zeros in the basis, which rounding has blurred
+    dual = linalg.lu_solve(factors, np.sign(values), trans=1, check_finite=False)
+    return _certified(coefficients, dual, atoms, target, 0.0)
+
+
+def _within_tolerance(atoms: np.ndarray, target: np.ndarray, tolerance: float) -> Code:
+    """Find the penalty on ``|x|_1²`` at which the least-squares error equals the tolerance.
+
+    With x split into its positive and negative parts, each penalty is one non-negative least squares.
+    """
+    n_atoms = atoms.shape[1]
+    system, wanted = np.block([[atoms, -atoms], [np.ones(2 * n_atoms)]]), np.append(target, 0)
+
+    def code(log_penalty: float) -> np.ndarray:
+        system[-1] = np.exp(log_penalty)
+        parts = optimize.nnls(system, wanted, maxiter=100 * n_atoms)[0]
+        return parts[:n_atoms] - parts[n_atoms:]
+
+    def excess(log_penalty: float) -> float:
+        return float(np.log(np.linalg.norm(target - atoms @ code(log_penalty)) / tolerance + 1e-300))
+
+    try:
+        coefficients = code(optimize.brentq(excess, -20, 20, xtol=1e-10))
+    except (ValueError, RuntimeError):  # a tolerance finer than rounding: the least-squares code meets it
+        coefficients = np.linalg.lstsq(atoms, target)[0]
+    # The residual is the dual solution. Its part within the used atoms' span is known without cancellation.
+    used = atoms[:, coefficients != 0]
+    residual = target - atoms @ coefficients
+    inverse = np.linalg.pinv(used)
+    along = np.sign(coefficients[coefficients != 0]) @ inverse
+    dual = along + (residual - used @ (inverse @ residual)) / max(np.abs(residual @ used).mean(), 1e-300)
+    return _certified(coefficients, dual, atoms, target, tolerance)
+
+
+def _certified(
+    coefficients: np.ndarray, dual: np.ndarray, atoms: np.ndarray, target: np.ndarray, tolerance: float
+) -> Code:
+    """Any `dual` vector gives a lower bound on the l1 norm, once no atom's product with it exceeds 1."""
+    bound = (dual @ target - tolerance * np.linalg.norm(dual)) / np.abs(dual @ atoms).max()
+    return Code(coefficients, float(1 - bound / np.abs(coefficients).sum()))
