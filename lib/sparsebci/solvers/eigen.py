@@ -1,0 +1,45 @@
+"""Plain CSP as a generalised eigenproblem."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import eigh
+
+
+def csp(
+    first: np.ndarray, second: np.ndarray, basis: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Diagonalise two class covariances at once (Arvaneh's equations 3 to 7).
+
+    Parameters
+    ----------
+    first, second : ndarray, shape (n_channels, n_channels)
+    basis : ndarray, shape (n_channels, rank), optional
+        The directions that carry signal, if the covariances' sum is singular.
+
+    Returns
+    -------
+    shares : ndarray, shape (rank,)
+        The first class's share of each filter's variance, largest first.
+    filters : ndarray, shape (rank, n_channels)
+        Scaled so that ``w @ (first + second) @ w == 1``.
+    """
+    if basis is None:
+        basis = np.eye(len(first))
+    shares, vectors = eigh(basis.T @ first @ basis, basis.T @ (first + second) @ basis)
+    return shares[::-1], fix_signs((basis @ vectors).T[::-1])
+
+
+def outer_pairs(filters: np.ndarray, n_pairs: int) -> np.ndarray:
+    """The best `n_pairs` rows for the first class, then the best for the second, each best first.
+
+    No row is used twice, so fewer come back if there are too few.
+    """
+    n_second = min(n_pairs, len(filters) // 2)
+    return np.vstack([filters[: min(n_pairs, len(filters) - n_second)], filters[::-1][:n_second]])
+
+
+def fix_signs(filters: np.ndarray) -> np.ndarray:
+    """Make each filter's largest weight positive: a filter's sign means nothing."""
+    largest = filters[np.arange(len(filters)), np.abs(filters).argmax(axis=1)]
+    return np.where(largest[:, None] < 0, -filters, filters) + 0.0

@@ -1,0 +1,125 @@
+"""Yong's and Arvaneh's problems, and where to start them.
+
+Neither is convex, so the start decides the minimum. We first collect landmarks: local minima at a few
+fixed penalties, reached from CSP, from very sparse filters and from each other. Each requested penalty
+then descends from the landmarks that suit it best. As the landmarks do not depend on the request, one
+fit and a whole path give the same answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+
+import numpy as np
+
+from .active_set import Constraint, Problem, Solution, minimise
+from .eigen import fix_signs
+
+LANDMARKS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+FROM_CSP = (0.02, 0.1, 0.4)
+FROM_SPARSE = 0.4
+N_STARTS = 2
+
+
+def solve_path(
+    costs: np.ndarray,
+    total: np.ndarray,
+    start: np.ndarray,
+    weights: Iterable[tuple[float, float]],
+    scale_free: bool,
+) -> list[Solution]:
+    """Minimise ``sum(fit * w @ cost @ w + sparsity * penalty(w))`` subject to ``W @ total @ W.T == I``.
+
+    This is Arvaneh's equation 11 with ``(fit, sparsity) = (1 - r, r)``, and with one filter and the l1
+    penalty it is Yong's equation 2 with ``(1, rho)``.
+
+    Parameters
+    ----------
+    costs : ndarray, shape (n_filters, n_channels, n_channels)
+        The covariance whose variance each filter minimises.
+    total : ndarray, shape (n_channels, n_channels)
+    start : ndarray, shape (n_filters, n_channels)
+        The CSP filters.
+    weights : iterable of (fit, sparsity)
+    scale_free : bool
+        The penalty is l1/l2 if true, else l1.
+    """
+    n_filters = len(costs)
+    constraints = [Constraint(row, row, total, 1.0) for row in range(n_filters)]
+    constraints += [Constraint(row, other, total, 0.0) for row in range(n_filters) for other in range(row)]
+    # An l1 norm has a unit. Measure it against the filter of one average channel.
+    unit = 1.0 if scale_free else np.sqrt(np.diag(total).mean()) / 10
+
+    def landmark_problem(level: float) -> Problem:
+        return Problem(costs, constraints, 1 - level, unit * level, scale_free)
+
+    landmarks = _landmarks(landmark_problem, start, _sparse_starts(costs, total))
+    solutions = []
+    for fit, sparsity in weights:
+        problem = Problem(costs, constraints, fit, sparsity, scale_free)
+        best = _descend(problem, landmarks, N_STARTS) if sparsity else minimise(problem, start)
+        solutions.append(best._replace(filters=fix_signs(best.filters)))
+    return solutions
+
+
+def _landmarks(
+    problem_at: Callable[[float], Problem], csp_start: np.ndarray, sparse_starts: list[np.ndarray]
+) -> list[np.ndarray]:
+    found = [minimise(problem_at(level), csp_start) for level in FROM_CSP]
+    found += [minimise(problem_at(FROM_SPARSE), start) for start in sparse_starts]
+    landmarks = [csp_start] + [each.filters for each in found if np.isfinite(each.objective)]
+    for level in LANDMARKS[::-1]:
+        landmarks.append(_descend(problem_at(level), landmarks, N_STARTS).filters)
+    # Of landmarks with the same signs keep the last, so that several starts are really different ones.
+    return list({np.sign(fix_signs(each)).tobytes(): each for each in landmarks}.values())
+
+
+def _descend(problem: Problem, starts: Sequence[np.ndarray], n_starts: int) -> Solution:
+    """The best minimum reached from the `n_starts` starts with the lowest objective."""
+    values = [round(problem.objective(start), 9) for start in starts]
+    distinct = np.unique(values, return_index=True)[1]
+    solutions = [minimise(problem, starts[index]) for index in distinct[:n_starts]]
+    return min(solutions, key=lambda each: (not each.converged, round(each.objective, 10)))
+
+
+def _sparse_starts(costs: np.ndarray, total: np.ndarray) -> list[np.ndarray]:
+    """Feasible filters built from each class's best single channels or best pairs of channels."""
+    n_filters = len(costs)
+    n_pairs = max(1, n_filters // 2)
+    choices = [
+        [_best_singles(cost, total, n_pairs), _best_pairs(cost, total, n_pairs)] for cost in costs[::n_pairs]
+    ]
+    orders = [np.arange(n_filters), np.roll(np.arange(n_filters), n_pairs)][:n_filters]
+    starts = []
+    for blocks, order in product(product(*choices), orders):
+        filters = np.vstack(blocks)
+        if len(filters) < n_filters:
+            continue
+        gram = filters[order] @ total @ filters[order].T
+        if np.linalg.eigvalsh(gram)[0] > 1e-8 * gram.max():  # Gram-Schmidt, in both orders of the classes
+            filters[order] = np.tril(np.linalg.inv(np.linalg.cholesky(gram))) @ filters[order]
+            starts.append(filters)
+    return starts
+
+
+def _best_singles(cost: np.ndarray, total: np.ndarray, count: int) -> np.ndarray:
+    return np.eye(len(total))[np.argsort(np.diag(cost) / np.diag(total), kind="stable")[:count]]
+
+
+def _best_pairs(cost: np.ndarray, total: np.ndarray, count: int) -> np.ndarray:
+    """The two-channel filters with the smallest share of `cost`: every 2 x 2 eigenproblem, in closed form."""
+    i, j = np.triu_indices(len(total), 1)
+    # det(cost - share * total) = a * share**2 - b * share + c
+    a = total[i, i] * total[j, j] - total[i, j] ** 2
+    b = cost[i, i] * total[j, j] + cost[j, j] * total[i, i] - 2 * cost[i, j] * total[i, j]
+    c = cost[i, i] * cost[j, j] - cost[i, j] ** 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = (b - np.sqrt(np.maximum(b * b - 4 * a * c, 0))) / (2 * a)
+    shares[a <= 1e-10 * total[i, i] * total[j, j]] = 1.0
+    best = np.argsort(shares, kind="stable")[:count]
+    filters = np.zeros((len(best), len(total)))
+    for row, index in zip(filters, best, strict=True):
+        pair = np.array([i[index], j[index]])
+        row[pair] = np.linalg.eigh((cost - shares[index] * total)[pair[:, None], pair])[1][:, 0]
+    return filters
