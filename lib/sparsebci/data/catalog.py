@@ -10,18 +10,29 @@ from .folders import files_at_hand
 from .problems import listed
 from .sets.base import DataSet, check_options, options_for
 from .sets.bi2012 import BI2012
+from .sets.iia import IIA
 from .sets.iia_a09 import IIA_A09
-from .sets.physionet import PHYSIONET
+from .sets.iva import IVA
+from .sets.moabb_sets import moabb_entry, monitoring_errp_row
+from .sets.physionet import PHYSIONET, TASKS
 from .sets.simulated import SIMULATED_ERRP, SIMULATED_MI
 
 SIMULATED = (SIMULATED_MI, SIMULATED_ERRP)
-CATALOG = {entry.name: entry for entry in (PHYSIONET, IIA_A09, BI2012, *SIMULATED)}
+CATALOG = {entry.name: entry for entry in (IVA, IIA, IIA_A09, PHYSIONET, BI2012, *SIMULATED)}
 
 
 def look_up(name: str) -> DataSet:
+    """Find a data set, ours or MOABB's, by name."""
     if str(name).lower() in CATALOG:
         return CATALOG[name.lower()]
-    raise ValueError(f"Unknown data set {name!r}. Choose from {listed(CATALOG)}.")
+    # MOABB's names are those of classes, so a slip in one of ours is not worth its slow import.
+    entry = moabb_entry(name) if str(name)[:1].isupper() else None
+    if entry is None:
+        raise ValueError(
+            f"Unknown data set {name!r}. Choose from {listed(CATALOG)}, "
+            "or give the class name of a MOABB data set, such as BNCI2015_013."
+        )
+    return entry
 
 
 def checked_subject(entry: DataSet, subject: object) -> Any:
@@ -101,9 +112,12 @@ def subjects_at_hand(name: str, **options: Any) -> list:
     Returns
     -------
     list of int or str
-        For a simulated set, six subjects from strong to weak.
+        For a simulated set, six subjects, strong and weak. For a MOABB set without MOABB, none.
     """
-    entry = look_up(name)
+    try:
+        entry = look_up(name)
+    except ImportError:  # without MOABB, none of its sets can be loaded
+        return []
     files = {} if entry in SIMULATED else files_at_hand()
     options = options_for(entry.is_present, options)
     return [subject for subject in entry.subjects if entry.is_present(subject, files, **options)]
@@ -119,7 +133,13 @@ def datasets() -> pd.DataFrame:
         at hand).
     """
     rows = [
-        (entry.name, entry.content, entry.terms, entry.size, bool(subjects_at_hand(entry.name)))
+        (entry.name, entry.content, entry.terms, entry.size, _any_present(entry))
         for entry in CATALOG.values()
     ]
+    rows.insert(-len(SIMULATED), monitoring_errp_row(files_at_hand()))
     return pd.DataFrame(rows, columns=["name", "content", "terms", "size", "present"])
+
+
+def _any_present(entry: DataSet) -> bool:
+    tasks = TASKS if entry is PHYSIONET else [None]
+    return any(subjects_at_hand(entry.name, task=task) for task in tasks)

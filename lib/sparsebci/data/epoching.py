@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 
 import mne
 import numpy as np
@@ -25,12 +26,18 @@ class Window:
     tmax: float
 
     def __post_init__(self) -> None:
-        if not (_is_number(self.tmin) and _is_number(self.tmax) and self.tmin < self.tmax):
+        if not (is_number(self.tmin) and is_number(self.tmax) and self.tmin < self.tmax):
             raise ValueError(
                 f"tmin and tmax must be seconds with tmin < tmax; got {self.tmin!r} and {self.tmax!r}."
             )
+        if max(-self.tmin, self.tmax) > 3600:
+            raise ValueError(
+                f"tmin and tmax are seconds, within an hour of the cue; got {self.tmin} and {self.tmax}."
+            )
         if self.band is not None and not (
-            np.shape(self.band) == (2,) and all(edge is None or _is_number(edge) for edge in self.band)
+            isinstance(self.band, tuple | list | np.ndarray)
+            and len(self.band) == 2
+            and all(edge is None or is_number(edge) for edge in self.band)
         ):
             raise ValueError(f"band must be (low, high) in Hz, such as (8, 35), or None; got {self.band!r}.")
 
@@ -39,7 +46,7 @@ class Window:
         return range(round(self.tmin * sfreq), round(self.tmax * sfreq) + 1)
 
 
-def _is_number(value: object) -> bool:
+def is_number(value: object) -> bool:
     return isinstance(value, int | float | np.integer | np.floating) and bool(np.isfinite(value))
 
 
@@ -52,7 +59,7 @@ class Run:
     """One unbroken stretch of EEG with its cues."""
 
     name: str  # for messages
-    eeg: np.ndarray  # (n_channels, n_samples), volts
+    eeg: np.ndarray  # (n_channels, n_samples)
     sfreq: float
     ch_names: Sequence[str]
     cues: np.ndarray  # (n_cues,), sample numbers from 0
@@ -60,6 +67,23 @@ class Run:
     session: str = "1"
     number: int | np.ndarray = 1  # one for the run, or one for each cue
     places: np.ndarray | None = None  # (n_channels, 3), if the file has its own
+    bad_spans: Sequence[tuple[int, int]] = ()  # first sample and end of each stretch marked as bad
+
+    def split(self, breaks: Iterable[int]) -> list["Run"]:
+        """Cut the run where the recording was interrupted, so that no filter or trial crosses a break."""
+        n_samples = self.eeg.shape[1]
+        edges = sorted({0, n_samples, *(sample for sample in breaks if 0 < sample < n_samples)})
+        part_of_cue = np.searchsorted(edges[1:-1], self.cues, side="right")
+        return [
+            replace(
+                self,
+                eeg=self.eeg[:, start:stop],
+                cues=self.cues[part_of_cue == part] - start,
+                labels=np.asarray(self.labels)[part_of_cue == part],
+                bad_spans=[(first - start, end - start) for first, end in self.bad_spans],
+            )
+            for part, (start, stop) in enumerate(pairwise(edges))
+        ]
 
 
 def band_pass(eeg: np.ndarray, sfreq: float, band: Band) -> np.ndarray:
@@ -98,7 +122,9 @@ def resampled(run: Run, sfreq: float) -> Run:
     """Return the run at another rate, with its cues moved to match."""
     ratio = Fraction(sfreq / run.sfreq).limit_denominator(1000)
     eeg = signal.resample_poly(run.eeg, ratio.numerator, ratio.denominator, axis=1, padtype="line")
-    return replace(run, eeg=eeg, sfreq=sfreq, cues=np.round(run.cues * float(ratio)).astype(int))
+    cues = np.round(run.cues * float(ratio)).astype(int)
+    bad_spans = [(round(first * ratio), round(end * ratio)) for first, end in run.bad_spans]
+    return replace(run, eeg=eeg, sfreq=sfreq, cues=cues, bad_spans=bad_spans)
 
 
 def cut_epochs(runs: Iterable[Run], classes: Sequence[str], window: Window, description: str) -> mne.Epochs:
@@ -116,9 +142,8 @@ def cut_epochs(runs: Iterable[Run], classes: Sequence[str], window: Window, desc
         table = _usable_cues(run, classes, offsets, dropped)
         check_size(description, len(run.ch_names), (len(trials) + len(table)) * len(offsets))
         if len(table):
-            _check_finite(run)
-            eeg = band_pass(run.eeg, run.sfreq, window.band)
-            trials += [eeg[:, cue + offsets.start : cue + offsets.stop].copy() for cue in table["sample"]]
+            _check_finite(run, table["sample"].to_numpy(), offsets, len(trials))
+            trials += list(_filtered_trials(run, table["sample"].to_numpy(), window))
             tables.append(table.assign(sample=table["sample"] + elapsed))
         elapsed += run.eeg.shape[1]
 
@@ -134,6 +159,17 @@ def cut_epochs(runs: Iterable[Run], classes: Sequence[str], window: Window, desc
     return as_epochs(np.array(trials), info, pd.concat(tables), classes, offsets.start / run.sfreq)
 
 
+def _filtered_trials(run: Run, cues: np.ndarray, window: Window) -> np.ndarray:
+    """Return shape (n_cues, n_channels, n_times). A few channels at a time keep a long run's memory small."""
+    samples = cues[:, None] + np.array(window.offsets(run.sfreq))
+    trials = np.empty((len(cues), len(run.eeg), samples.shape[1]))
+    step = max(1, 4_000_000 // run.eeg.shape[1])
+    for first in range(0, len(run.eeg), step):
+        filtered = band_pass(np.asarray(run.eeg[first : first + step], float), run.sfreq, window.band)
+        trials[:, first : first + step] = filtered[:, samples].swapaxes(0, 1)
+    return trials
+
+
 def _usable_cues(run: Run, classes: Sequence[str], offsets: range, dropped: Counter[str]) -> pd.DataFrame:
     """Tabulate a run's trials in time order, and count in `dropped` the cues that give none."""
     table = pd.DataFrame({"sample": run.cues, "label": run.labels, "session": run.session, "run": run.number})
@@ -146,16 +182,22 @@ def _usable_cues(run: Run, classes: Sequence[str], offsets: range, dropped: Coun
     table = without(table.duplicated(["sample", "label"]), "repeated on the same sample")
     table = without(table.duplicated("sample", keep=False), "on the same sample as a cue of another class")
     outside = (table["sample"] + offsets.start < 0) | (table["sample"] + offsets.stop > run.eeg.shape[1])
-    return without(outside, "too near the start or end of a run")
+    table = without(outside, "too near the start or end of a run")
+    for first, end in run.bad_spans:
+        overlaps = (table["sample"] + offsets.start < end) & (table["sample"] + offsets.stop > first)
+        table = without(overlaps, "in a stretch marked as bad")
+    return table
 
 
-def _check_finite(run: Run) -> None:
+def _check_finite(run: Run, cues: np.ndarray, offsets: range, n_earlier: int) -> None:
+    """Refuse NaN anywhere in a run, since the filter would spread it over every trial."""
     finite = np.isfinite(run.eeg)
     if not finite.all():
         channel, sample = np.unravel_index(finite.argmin(), finite.shape)
+        trial = n_earlier + np.abs(cues + np.mean(offsets) - sample).argmin()
         raise ValueError(
-            f"{run.name}: channel {run.ch_names[channel]} is NaN or infinite at {sample / run.sfreq:.2f} s. "
-            "Repair those samples, or leave the channel out."
+            f"{run.name}: channel {run.ch_names[channel]} is NaN or infinite in or near trial {trial}, "
+            f"{sample / run.sfreq:.2f} s into its run. Repair those samples, or leave the channel out."
         )
 
 

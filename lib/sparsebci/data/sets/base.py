@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ..epoching import Window
@@ -32,6 +33,7 @@ class DataSet:
     read: Callable[..., Any]  # (subject, window, **options) -> epochs
     is_present: Callable[..., bool]  # (subject, files, **options)
     remotes: Callable[..., list[Remote]] | None = None  # (subject, files, **options) -> those still missing
+    fetch: Callable[[Any], list[Path]] | None = None  # for a set with a downloader of its own
 
 
 def unless_at_hand(remotes: list[Remote], files: Files) -> list[Remote]:
@@ -63,3 +65,13 @@ def check_options(name: str, function: Callable[..., Any], options: dict[str, An
 def options_for(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
     """Keep the options that `function` takes."""
     return {name: value for name, value in options.items() if name in inspect.signature(function).parameters}
+
+
+def chosen_classes(classes: Sequence[str] | str, valid: Sequence[str]) -> list[str]:
+    """Check the option `classes`: 'all', or two or more names."""
+    chosen = list(valid) if classes == "all" else list(classes) if isinstance(classes, list | tuple) else []
+    if len(set(chosen)) < max(2, len(chosen)) or not set(chosen) <= set(valid):
+        raise ValueError(
+            f"classes must be 'all' or a list of two or more of {listed(valid)}; got {classes!r}."
+        )
+    return chosen

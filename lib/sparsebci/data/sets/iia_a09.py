@@ -13,8 +13,8 @@ from ..epoching import Window, describe_trials
 from ..folders import Files, files_at_hand
 from ..formats.matlab import read_mat
 from ..problems import reading, tell
-from .base import DataSet, Remote, not_found, unless_at_hand
-from .iia import CLASSES, chosen_classes
+from .base import DataSet, Remote, chosen_classes, not_found, unless_at_hand
+from .iia import CLASSES
 
 FILE = Remote(
     "https://raw.githubusercontent.com/alexandrebarachant/covariancetoolbox"
@@ -52,11 +52,11 @@ class TrialCovariances:
         return len(self.covariances)
 
     def __repr__(self) -> str:
-        return f"<TrialCovariances | {len(self)} trials, {len(self.ch_names)} channels, {self.info['description']}>"
+        return f"<TrialCovariances | {len(self)} trials, {self.info['description']}>"
 
 
 def read(subject: int, window: Window, classes: Sequence[str] | str = CLASSES[:2]) -> TrialCovariances:
-    classes = chosen_classes(classes)
+    classes = chosen_classes(classes, CLASSES)
     paths = files_at_hand().get(FILE.path)
     if not paths:
         raise not_found("iia-a09", subject, [FILE])

@@ -1,5 +1,6 @@
 """PhysioNet's EEG Motor Movement/Imagery set (Schalk et al. 2004)."""
 
+from dataclasses import replace
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -9,7 +10,7 @@ import mne
 from ..channels import standard_names
 from ..epoching import IMAGERY, Run, Window, at_lowest_rate, cut_epochs
 from ..folders import Files, files_at_hand
-from ..formats.mne_files import annotated_events, open_raw
+from ..formats.mne_files import read_mne_file
 from ..problems import listed, tell
 from .base import DataSet, Remote, not_found, unless_at_hand
 
@@ -57,13 +58,9 @@ def read(subject: int, window: Window, task: str = "left-right") -> mne.Epochs:
 
 
 def _read_run(path: Path, number: int, classes: list[str]) -> Run:
-    raw = open_raw(path)
-    cues, marks = annotated_events(raw)
-    labels = [{"T1": classes[0], "T2": classes[1]}.get(mark, "rest") for mark in marks]
-    names = standard_names(raw.ch_names)
-    return Run(
-        path.name, raw.get_data(verbose="error"), raw.info["sfreq"], names, cues, labels, number=number
-    )
+    run = read_mne_file(path).runs[0]
+    labels = [{"T1": classes[0], "T2": classes[1]}.get(mark, "rest") for mark in run.labels]
+    return replace(run, ch_names=standard_names(run.ch_names), labels=labels, number=number)
 
 
 PHYSIONET = DataSet(

@@ -88,6 +88,8 @@ def simulate_error_potentials(
         source_names=list(SOURCES),
         source_electrodes=[electrode for electrode, _, _ in SOURCES.values()],
         source_depth=0.6,
+        background_volts=12e-6,  # an alert subject, watching the screen
+        alpha_volts=6e-6,
         activity=activity,
     )
     return record(experiment, n_trials, n_sessions, Window(band, tmin, tmax), rng)

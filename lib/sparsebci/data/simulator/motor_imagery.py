@@ -13,7 +13,7 @@ SFREQ = 100.0
 CLASSES = ("left", "right", "feet", "tongue")
 MOTOR_ELECTRODES = ("C4", "C3", "Cz", "C5")  # each hand is controlled from the opposite side
 ERD_OF_SUBJECTS = (0.75, 0.6, 0.45, 0.68, 0.3, 0.1)  # subject 7 starts the round again
-MU_VOLTS, BETA_VOLTS = 9e-6, 4e-6
+MU_VOLTS, BETA_VOLTS = 11e-6, 5.5e-6
 IMAGERY_SECONDS = 3.5
 
 
@@ -103,6 +103,8 @@ def simulate_motor_imagery(
         source_names=[f"{name} rhythm" for name in classes],
         source_electrodes=electrodes[:n_classes],
         source_depth=0.72,
+        background_volts=24e-6,
+        alpha_volts=15e-6,
         activity=activity,
     )
     return record(experiment, n_trials, n_sessions, Window(band, tmin, tmax), rng)

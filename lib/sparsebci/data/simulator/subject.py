@@ -12,12 +12,10 @@ from ..problems import check_size
 from . import head, signals
 
 N_BACKGROUND = 120  # dipoles
-BACKGROUND_VOLTS = 24e-6
 SENSOR_VOLTS = 1.5e-6
 NOISY_SENSOR_VOLTS = 18e-6
 REST_SECONDS = 6  # before a run's first cue and after its last
 ALPHA_ELECTRODES = ("PO3", "PO4")
-ALPHA_VOLTS = 9e-6
 
 
 @dataclass(repr=False, eq=False)
@@ -70,6 +68,8 @@ class Experiment:
     source_names: list[str]
     source_electrodes: list[str]
     source_depth: float  # distance from the centre, as a share of the head's radius
+    background_volts: float  # at Cz
+    alpha_volts: float
     # (rng, n_samples, cues, class indices) -> volts, shape (n_sources, n_samples)
     activity: Callable[[np.random.Generator, int, np.ndarray, np.ndarray], np.ndarray]
 
@@ -115,7 +115,7 @@ def record(
                 sources = np.vstack(
                     [
                         experiment.activity(brain_rng, n_samples, cues, classes),
-                        ALPHA_VOLTS * np.array(alpha),
+                        experiment.alpha_volts * np.array(alpha),
                         signals.blinks(brain_rng, n_samples, sfreq),
                     ]
                 )
@@ -167,7 +167,7 @@ def _anatomy(
     sources, background = patterns[:, :n_sources], patterns[:, n_sources:]
     sources = sources / head.peak_voltage(experiment.source_depth)
     background = background * rng.lognormal(0, 0.25, (n_sessions, N_BACKGROUND, 1))
-    background *= BACKGROUND_VOLTS / np.linalg.norm(background[0, :, list(ch_names).index("Cz")])
+    background *= experiment.background_volts / np.linalg.norm(background[0, :, list(ch_names).index("Cz")])
 
     eyes, blink = head.blink_pattern(ch_names)
     sources = np.concatenate([sources, np.tile(blink, (n_sessions, 1, 1))], axis=1)
