@@ -17,18 +17,27 @@ from .display import as_html, keep_figure, picture_bundle, publish
 from .style import styled, to_png
 
 MAX_SITE_FRAMES = 34
+# All captions lie in one grid cell, so the longest sets the height and the picture never moves.
 _FRAME_PLAYER = """
-<div class="sparsebci-explorer">
-<label>{label} <input type="range" min="0" max="{last}" value="{start}" style="width:20em"></label>
-<output></output><p class="sparsebci-caption tex2jax_ignore" style="min-height:3em"></p>
+<div class="sparsebci-explorer tex2jax_ignore mathjax_ignore">
+<label>{label} <input type="range" min="0" max="{last}" value="{start}" autocomplete="off"
+  style="width:20em;max-width:100%"></label>
+<output></output><p class="sparsebci-caption" style="display:grid"></p>
 <img alt="{alt}" style="max-width:100%">
 <script>(() => {{
   const root = document.currentScript.parentElement, frames = {frames};
   const slider = root.querySelector("input");
+  const captions = frames.map(([, text]) => {{
+    const span = root.querySelector("p").appendChild(document.createElement("span"));
+    span.textContent = text;
+    span.style.gridArea = "1 / 1";
+    return span;
+  }});
   slider.oninput = () => {{
-    const [value, caption, png] = frames[slider.value];
+    const [value, , png] = frames[slider.value];
+    slider.ariaValueText = value;
     root.querySelector("output").textContent = value;
-    root.querySelector("p").textContent = caption;
+    captions.forEach((each, i) => each.style.visibility = i == slider.value ? "visible" : "hidden");
     root.querySelector("img").src = "data:image/png;base64," + png;
   }};
   slider.oninput();
@@ -62,6 +71,10 @@ class Control:
 
 def _text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _caption(text: str) -> str:
+    return f'<div style="line-height:1.4">{as_html(text)}</div>'
 
 
 class Explorer:
@@ -114,8 +127,11 @@ class Explorer:
         import ipywidgets as widgets
 
         png, text = self.render(**self.start)
-        image = widgets.Image(value=png, format="png", tooltip=self.alt, layout={"max_width": "100%"})
-        caption = widgets.HTML(as_html(text), layout={"height": "4.2em", "overflow": "auto"})
+        # An Image takes no alternative text, and a tooltip stops it from rendering: hence the label.
+        image = widgets.Image(value=png, format="png", layout={"max_width": "100%"})
+        label = widgets.HTML(f'<span role="img" aria-label="{html.escape(self.alt)}"></span>')
+        label.layout.height = "0"
+        caption = widgets.HTML(_caption(text), layout={"height": "4.4em", "overflow": "auto"})
         caption.add_class("sparsebci-caption")
         inputs = {}
         for key, control in self.controls.items():
@@ -125,10 +141,11 @@ class Explorer:
                 "description": control.label,
                 "style": {"description_width": "initial"},
             }
+            size = {"width": f"calc(24em + {len(control.label)}ch)", "max_width": "98%"}
             inputs[key] = (
                 widgets.Dropdown(**common, layout={"width": "max-content"})
                 if control.menu
-                else widgets.SelectionSlider(**common, continuous_update=False, layout={"width": "26em"})
+                else widgets.SelectionSlider(**common, continuous_update=False, layout=size)
             )
 
         def update(_: Any) -> None:
@@ -136,14 +153,13 @@ class Explorer:
                 image.value, text = self.render(**{key: each.value for key, each in inputs.items()})
             except Exception as error:  # ipywidgets would swallow it and leave a stale picture
                 text = f"Error: this setting could not be drawn. {type(error).__name__}: {error}"
-            caption.value = as_html(text)
+            caption.value = _caption(text)
 
         for each in inputs.values():
             each.observe(update, "value")
         row = widgets.HBox(list(inputs.values()), layout={"flex_flow": "row wrap"})
-        return widgets.VBox([row, caption, widgets.Box([image], layout={"display": "block"})]).add_class(
-            "sparsebci-explorer"
-        )
+        picture = widgets.Box([image], layout={"display": "block"})
+        return widgets.VBox([row, caption, label, picture]).add_class("sparsebci-explorer")
 
     def frames_html(self) -> str:
         """A self-contained slider over precomputed frames of the main control."""
