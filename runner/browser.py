@@ -1,0 +1,171 @@
+"""Drive JupyterLab and the site in Chromium, for the browser tests and the slider benchmark."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import Locator, Page, sync_playwright
+
+from sparsebci.files import write_atomically
+
+from . import Failure
+from .commands import own_kernel_first
+from .notebooks import with_parameters, write_notebook
+
+EXPLORER = ".sparsebci-explorer"
+NO_CHROMIUM = "needs Chromium: install it or Chrome, or set SPARSEBCI_CHROMIUM to its path"
+RUN_SECONDS = 900
+_OFFLINE_CHROMIUM = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+_OFFLINE_LAB = {
+    "news_url": None,
+    "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+    "extension_manager": "readonly",
+    "expose_app_in_browser": True,
+}
+_WATCH = Path(__file__).with_name("watch_explorer.js").read_text(encoding="utf-8")
+
+
+@dataclass
+class Move:
+    """What the browser saw between the release of a control and the new picture."""
+
+    milliseconds: float | None
+    picture_changed: bool
+    caption_changed: bool
+    caption: str
+    jump: float  # the farthest that the explorer's or the picture's edges moved, in pixels
+
+
+def find_chromium() -> str | None:
+    """The path of Chromium or Chrome, if there is one."""
+    names = [os.environ.get("SPARSEBCI_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
+@contextmanager
+def new_page() -> Iterator[Page]:
+    """A page in a headless Chromium that can reach only this computer."""
+    if not (path := find_chromium()):
+        raise Failure(f"This {NO_CHROMIUM}.")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE_CHROMIUM)
+        page = browser.new_page(viewport={"width": 1440, "height": 1100})
+        page.set_default_timeout(120_000)
+        yield page
+        browser.close()
+
+
+@contextmanager
+def run_in_lab(path: Path, parameters: Mapping[str, Any]) -> Iterator[Page]:
+    """Open a copy of a notebook in a JupyterLab of its own, and run all its cells."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        write_notebook(folder / "work" / path.name, with_parameters(path, parameters))
+        with _lab_server(folder) as (address, token), new_page() as page:
+            page.goto(f"{address}lab/tree/{path.name}?token={token}")
+            page.wait_for_function(
+                "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+            )
+            page.evaluate(
+                "void jupyterapp.commands.execute('notebook:run-all-cells').finally(() => window.ran = true)"
+            )
+            page.wait_for_function("window.ran", timeout=RUN_SECONDS * 1000, polling=250)
+            page.wait_for_function(
+                "!document.querySelector('.jp-Notebook').textContent.includes('Loading widget...')"
+            )
+            yield page
+
+
+@contextmanager
+def _lab_server(folder: Path) -> Iterator[tuple[str, str]]:
+    """JupyterLab on a free loopback port, with settings of its own; gives its address and token."""
+    token, log = secrets.token_hex(), folder / "lab.log"
+    server = {"ip": "127.0.0.1", "port": 0, "allow_root": True, "root_dir": str(folder / "work")}
+    settings = {"ServerApp": server, "LabApp": _OFFLINE_LAB, "IdentityProvider": {"token": token}}
+    (folder / "settings.json").write_text(json.dumps(settings), encoding="utf-8")
+    quiet = folder / "lab/user-settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
+    write_atomically(quiet, b'{"fetchNews": "false", "checkForUpdates": false}')
+    private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    variables = {**os.environ, **own_kernel_first(), **dict.fromkeys(private, str(folder))}
+    if data := variables.get("SPARSEBCI_DATA"):
+        variables["SPARSEBCI_DATA"] = str(Path(data).expanduser().resolve())
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", f"--config={folder / 'settings.json'}"]
+    with log.open("w") as stream:
+        process = subprocess.Popen(
+            command, env=variables, stdin=subprocess.DEVNULL, stdout=stream, stderr=stream
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while not list(folder.glob("jpserver-*-open.html")):  # written just after the server's record
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise Failure(f"JupyterLab did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield json.loads(next(folder.glob("jpserver-*.json")).read_bytes())["url"], token
+    finally:
+        process.terminate()
+        try:
+            process.wait(30)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def slider_position(slider: Locator) -> tuple[int, int]:
+    """The current and the last index of a slider, in JupyterLab or on the site."""
+    now, last = slider.evaluate("each => [each.value ?? each.ariaValueNow, each.max ?? each.ariaValueMax]")
+    return round(float(now)), round(float(last))
+
+
+def sliders(explorer: Locator) -> list[Locator]:
+    """An explorer's sliders, the main one first."""
+    explorer.scroll_into_view_if_needed()
+    explorer.get_by_role("slider").first.wait_for()
+    return explorer.get_by_role("slider").all()
+
+
+def drag(explorer: Locator, slider: Locator, index: int, patience: float = 30) -> Move:
+    """Drag a slider to its `index`-th value with the mouse, and wait `patience` seconds for a picture."""
+    explorer.evaluate(_WATCH)
+    now, last = slider_position(slider)
+    left, width, y = slider.evaluate(
+        """each => {
+            const track = (each.closest(".noUi-base") ?? each).getBoundingClientRect();
+            return [track.left, track.width, track.top + track.height / 2];
+        }"""
+    )
+    mouse = explorer.page.mouse
+    mouse.move(left + min(max(width * now / last, 2), width - 2), y)
+    mouse.down()
+    mouse.move(left + width * index / last, y, steps=2)
+    mouse.up()
+    return _outcome(explorer, patience)
+
+
+def choose(explorer: Locator, menu: Locator, index: int, patience: float = 30) -> Move:
+    """Pick a drop-down list's `index`-th entry, and wait `patience` seconds for a picture."""
+    explorer.evaluate(_WATCH)
+    menu.select_option(index=index)
+    return _outcome(explorer, patience)
+
+
+def _outcome(explorer: Locator, patience: float) -> Move:
+    return Move(**explorer.evaluate("(root, seconds) => root.outcome(seconds)", patience))

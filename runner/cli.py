@@ -1,0 +1,133 @@
+"""Read the command line, get into the right environment and start the command.
+
+Standard library only until then, so that a typing error is reported before any install.
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib.util
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+from . import ROOT, Failure
+from .environment import anchor_paths, ensure_environment
+
+COMMANDS = {
+    "run": "execute the notebooks into results/ (the default)",
+    "site": "build the static site, with sliders that need no kernel",
+    "lab": "open JupyterLab; further arguments go to it",
+    "test": "run the tests; further arguments go to pytest",
+    "student": "write a copy of the notebooks without solutions",
+    "setup": "only install the environment",
+}
+CURRENT = "--current-env"
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    """The options; `rest` holds what is meant for pytest or JupyterLab."""
+    parser = argparse.ArgumentParser(prog="run_all.sh", epilog="Each command has its own --help.")
+    subparsers = parser.add_subparsers(dest="command", title="commands")
+    commands = {
+        name: subparsers.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in COMMANDS.items()
+    }
+    for each in commands.values():
+        each.add_argument(CURRENT, action="store_true", help="use this Python's packages (conda, Binder)")
+        each.add_argument(
+            "--extra", action="append", default=[], choices=["moabb", "dask", "dev"], help="install this too"
+        )
+    for name in ("run", "site"):
+        _add_run_options(commands[name])
+    publishing = commands["run"].add_argument_group("publishing")
+    publishing.add_argument("--publish", action="store_true", help="refresh the committed outputs (full run)")
+    publishing.add_argument("--allow-simulated", action="store_true", help="let simulation replace real EEG")
+    commands["site"].set_defaults(publish=False)
+    commands["student"].add_argument("folder", nargs="?", type=Path, default=ROOT / "student", metavar="DIR")
+
+    if arguments in (["-h"], ["--help"]):
+        print(parser.format_help())
+        arguments = ["run", "--help"]
+    if arguments[:1] == [CURRENT]:
+        arguments = [*arguments[1:], CURRENT]
+    if not arguments or arguments[0].startswith("-"):
+        arguments = ["run", *arguments]
+    options, rest = parser.parse_known_args(arguments)
+    if rest and options.command not in ("test", "lab"):
+        commands[options.command].error(f"unrecognized arguments: {' '.join(rest)}")
+    options.rest = rest
+    return options
+
+
+def seconds(text: str) -> int:
+    """A time-out; argparse reports the error."""
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("give at least 1 second")
+    return int(text)
+
+
+def _add_run_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--only", nargs="+", default=[], metavar="NAME", help="notebooks by number or name: 01 shin")
+    add("--dataset", help="auto (the default), simulated, or a name from `sparsebci datasets`")
+    add(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help='set a notebook parameter: -p subjects "[1, 2]"',
+    )
+    modes = parser.add_mutually_exclusive_group()
+    modes.add_argument("--full", action="store_true", help="each paper's protocol on every subject at hand")
+    modes.add_argument("--quick", action="store_true", help="the default, except with --publish")
+    add("--scheduler", metavar="ADDRESS", help="evaluate the subjects on this Dask scheduler")
+    add("--download", action="store_true", help="first download the open data sets")
+    add("--check-exercises", action="store_true", help="each blank must fail, each solution pass")
+    add(
+        "--timeout", type=seconds, metavar="SECONDS", help="limit for one cell (10 minutes; 24 hours if full)"
+    )
+    add("--out", type=Path, metavar="DIR", help="where the results go")
+
+
+def main(arguments: list[str]) -> int:
+    """Run a command and return its exit status."""
+    options = parse(arguments)
+    try:
+        anchor_paths()
+        if not options.current_env:
+            python = ensure_environment(ROOT, extras_for(options))
+            return hand_over([str(python), str(ROOT / "run_all.py"), CURRENT, *arguments])
+        if not all(importlib.util.find_spec(name) for name in ("sparsebci", "papermill")):
+            raise Failure(f'{CURRENT} needs the packages. In the checkout, run: pip install ".[notebooks]"')
+        from . import commands
+
+        return getattr(commands, options.command)(options, ROOT) or 0
+    except (Failure, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\nInterrupted.", file=sys.stderr)
+        return 130
+
+
+def extras_for(options: argparse.Namespace) -> set[str]:
+    """The extras of pyproject.toml that a command needs."""
+    extras = {"notebooks", *options.extra}
+    if options.command == "test" or "dev" in extras:
+        extras |= {"dev", "dask", "moabb"}
+    if getattr(options, "scheduler", None) or os.environ.get("SPARSEBCI_SCHEDULER"):
+        extras.add("dask")
+    return extras
+
+
+def hand_over(command: list[str]) -> int:
+    """Become `command`, so that Ctrl-C reaches it alone. Windows can only wait for it."""
+    if os.name != "nt":
+        os.execv(command[0], command)
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)

@@ -1,0 +1,126 @@
+"""Execute one notebook with papermill."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import papermill
+import zmq
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+from sparsebci.files import write_atomically
+
+from . import Failure
+from .exercises import TRIAL_TAG, add_solutions, exercise_faults
+from .notebooks import PARAMETERS_TAG, code_cells, data_source, has_tag, outputs, write_notebook
+from .progress import Progress, without_progress
+
+
+class OwnKernel(AsyncKernelManager):
+    """Looks for kernels nowhere, so that "python3" can only be the Python that is running."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
+        # Newer kernels warn at every start unless their connection is encrypted.
+        if self.has_trait("transport_encryption") and zmq.has("curve"):
+            self.transport_encryption = "auto"
+
+
+class _Watcher:
+    """Follows a run, to know how far it got whichever way it ends."""
+
+    def __init__(self, notebook: NotebookNode) -> None:
+        own = [cell for cell in notebook.cells if not has_tag(cell, PARAMETERS_TAG)]
+        self.places = {cell.id: f"cell {number} of {len(own)}" for number, cell in enumerate(own, 1)}
+        self.notebook, self.source, self.progress = notebook, "", Progress()
+
+    def on_notebook_start(self, notebook: NotebookNode) -> None:
+        self.notebook = notebook  # papermill's copy, which receives the outputs
+
+    def on_cell_start(self, cell: NotebookNode, cell_index: int) -> None:
+        self.source = cell.source
+        self.progress.at(self.places.get(cell.id, self.progress.place))
+
+
+def execute(
+    notebook: NotebookNode, target: Path, *, timeout: int, check_exercises: bool = False
+) -> NotebookNode:
+    """Run `notebook` and save it as `target`, even if it fails, with its figures in figures/ beside it.
+
+    Raises
+    ------
+    Failure
+        Naming the notebook and the cell.
+    """
+    started, watcher = time.monotonic(), _Watcher(notebook)
+    if check_exercises:
+        add_solutions(notebook, target.name)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        try:
+            problem = _run(notebook, watcher, target.parent, Path(scratch), timeout)
+        finally:
+            watcher.progress.finish()
+        executed = watcher.notebook
+        figures = sorted(Path(scratch, "figures").glob("*.png"))
+        for figure in figures:
+            write_atomically(target.parent / "figures" / figure.name, figure.read_bytes())
+
+    faults = exercise_faults(executed, watcher.places) if check_exercises and not problem else []
+    if not problem and not faults:
+        executed.cells = [cell for cell in executed.cells if not has_tag(cell, TRIAL_TAG)]
+    for cell in code_cells(executed):
+        cell.outputs = without_progress(cell.outputs)
+    executed.metadata.sparsebci["figures"] = [figure.name for figure in figures]
+    write_notebook(target, executed)
+    if problem:
+        code = "".join(f"\n    | {line}" for line in watcher.source.splitlines()[:4])
+        place = watcher.progress.place or "its start"
+        raise Failure(f"{target.name} failed in {place}:{code}\n{problem}\nSee {target}")
+    if faults:
+        raise Failure("\n".join(f"{target.name}, {fault}" for fault in faults))
+    watcher.progress.finish(f"{time.monotonic() - started:.0f} s. {data_source(executed)}")
+    return executed
+
+
+def _run(notebook: NotebookNode, watcher: _Watcher, folder: Path, scratch: Path, timeout: int) -> str:
+    """What went wrong, or an empty string."""
+    # An empty IPython folder keeps the user's start-up files out of the run, and the run out of theirs.
+    variables = {"SPARSEBCI_FIGURES": str(scratch / "figures"), "IPYTHONDIR": str(scratch)}
+    try:
+        with mock.patch.dict(os.environ, variables):
+            papermill.execute_notebook(
+                notebook,
+                None,
+                kernel_name="python3",
+                kernel_manager_class=OwnKernel,
+                cwd=folder,
+                execution_timeout=timeout,
+                start_timeout=180,
+                progress_bar=False,
+                stdout_file=watcher.progress,
+                stderr_file=sys.stderr,
+                record_timing=False,
+                store_widget_state=False,
+                on_notebook_start=watcher.on_notebook_start,
+                on_cell_start=watcher.on_cell_start,
+            )
+    except CellTimeoutError:
+        return f"The cell took more than {timeout} s. Allow it more with --timeout."
+    except DeadKernelError:
+        return "The kernel died, perhaps for lack of memory. Try -p n_jobs 1."
+    except papermill.PapermillExecutionError as error:
+        return re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
+    # papermill takes sys.exit() for success, though the cells after it never ran.
+    exited = any(output.output_type == "error" for output in outputs(watcher.notebook))
+    return "The cell exited." if exited else ""

@@ -1,0 +1,121 @@
+"""Find, read, write and parameterise notebooks."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+from sparsebci.files import write_atomically
+
+from . import Failure
+
+PARAMETERS_TAG = "injected-parameters"
+
+
+def find_notebooks(root: Path, only: Sequence[str] = ()) -> list[Path]:
+    """The numbered notebooks, or those whose names contain one of the words in `only`."""
+    paths = sorted((root / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+    paths = [path for path in paths if not re.search(r"-Copy\d+$", path.stem)]  # JupyterLab's duplicates
+    if not paths:
+        raise Failure(f"There are no notebooks in {root / 'notebooks'}. Restore them with git.")
+    words = [Path(word).stem.lower().zfill(2) for word in only]
+    for word in words:
+        if not any(word in path.stem for path in paths):
+            raise Failure(f"No notebook matches {word!r}. Choose from {', '.join(p.stem for p in paths)}.")
+    return [path for path in paths if not words or any(word in path.stem for word in words)]
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """Read a notebook, naming it if it is damaged."""
+    try:
+        return nbformat.read(path, as_version=4)
+    except (ValueError, nbformat.ValidationError) as error:
+        raise Failure(f"{path} is not a valid notebook ({error}). Restore or remove it.") from None
+
+
+def write_notebook(path: Path, notebook: NotebookNode) -> None:
+    """Write a notebook as Jupyter would, byte for byte."""
+    write_atomically(path, (nbformat.writes(notebook) + "\n").encode())
+
+
+def has_tag(cell: NotebookNode, tag: str) -> bool:
+    """Whether a cell carries `tag`."""
+    return tag in cell.metadata.get("tags", [])
+
+
+def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """The author's code cells, without the parameters of a run."""
+    return [cell for cell in notebook.cells if cell.cell_type == "code" and not has_tag(cell, PARAMETERS_TAG)]
+
+
+def outputs(notebook: NotebookNode) -> list[NotebookNode]:
+    """Every output, in order."""
+    return [output for cell in code_cells(notebook) for output in cell.outputs]
+
+
+def note(output: NotebookNode, key: str) -> Any:
+    """What the library recorded in an output's metadata under `key`, if anything."""
+    return output.get("metadata", {}).get("sparsebci", {}).get(key)
+
+
+def title(notebook: NotebookNode) -> str:
+    """The first top-level heading."""
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    heading = re.search(r"^# (.+)", text, re.MULTILINE)
+    return heading[1].strip() if heading else "Untitled"
+
+
+def data_source(notebook: NotebookNode) -> str:
+    """The text of the first output, which names the data; empty before a run."""
+    texts = (
+        output.get("data", {}).get("text/plain", "")
+        or (output.text if output.get("name") == "stdout" else "")
+        for output in outputs(notebook)
+    )
+    return next(filter(None, texts), "").strip()
+
+
+def parameter_value(name: str, text: str) -> Any:
+    """Read a Python value, a list or mapping without quotes, or plain text. Files become absolute."""
+    try:
+        value = ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        is_yaml = text.startswith(("[", "{")) or text in ("true", "false", "null")
+        try:
+            value = yaml.safe_load(text) if is_yaml else text
+        except yaml.YAMLError:
+            raise Failure(f"Cannot read {text} as the value of {name}. Write [a, b] or {{a: b}}.") from None
+    if name != "files" or value is None:
+        return value
+    files = [Path(str(each)).expanduser() for each in (value if isinstance(value, list | tuple) else [value])]
+    if missing := [str(file.absolute()) for file in files if not file.exists()]:
+        raise Failure(f"There is no file {', '.join(missing)}. Correct -p files.")
+    return [str(file.absolute()) for file in files]
+
+
+def with_parameters(path: Path, parameters: Mapping[str, Any]) -> NotebookNode:
+    """A notebook without outputs, and with a cell that overrides its parameters.
+
+    papermill would write that cell too, but it turns tuples and integer event codes into text.
+    """
+    notebook = read_notebook(path)
+    for cell in code_cells(notebook):
+        cell.outputs, cell.execution_count = [], None
+    position = next((i for i, cell in enumerate(notebook.cells) if has_tag(cell, "parameters")), None)
+    if position is None:
+        raise Failure(f"{path.name} has no cell tagged 'parameters'. Add the tag in JupyterLab.")
+    known = re.findall(r"^(\w+) *[:=]", notebook.cells[position].source, re.MULTILINE)
+    if unknown := [name for name in parameters if name not in known]:
+        raise Failure(f"{path.name} has no parameter {', '.join(unknown)}. It has {', '.join(known)}.")
+    lines = ["# Parameters of this run", *(f"{name} = {value!r}" for name, value in parameters.items())]
+    cell = nbformat.v4.new_code_cell("\n".join(lines), metadata={"tags": [PARAMETERS_TAG]})
+    notebook.cells.insert(position + 1, cell)
+    notebook.metadata["sparsebci"] = {"mode": parameters.get("mode")}
+    return notebook

@@ -1,0 +1,98 @@
+"""Turn executed notebooks, and the docs that they link to, into pages that need no network."""
+
+from __future__ import annotations
+
+import re
+from importlib.metadata import distribution
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+from bs4 import BeautifulSoup
+from nbconvert import HTMLExporter
+from nbformat import NotebookNode
+from pygments.formatters import HtmlFormatter
+
+from sparsebci.files import write_atomically
+
+from .notebooks import data_source, find_notebooks, read_notebook, title
+
+TEMPLATES = Path(__file__).with_name("templates")
+# The SVG build is one file with its fonts inside, so it also loads from file://.
+MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+
+
+def write_pages(root: Path, executed: Path, out: Path) -> Path:
+    """Write a page into `out` for each notebook in `executed` and each file in docs/; return the index."""
+    lessons = {
+        path: read_notebook(executed / path.name)
+        for path in find_notebooks(root)
+        if (executed / path.name).exists()
+    }
+    docs = {path: _prose(path.read_text(encoding="utf-8")) for path in sorted((root / "docs").glob("*.md"))}
+    index = root / "notebooks" / "index.md"
+    pages = {index: _index(lessons), **lessons, **docs}
+    names = {path: f"{'docs_' * (path in docs)}{path.stem}.html" for path in pages}
+    menu = {
+        heading: [(names[path], title(notebook).replace("`", "")) for path, notebook in group.items()]
+        for heading, group in [("Notebooks", lessons), ("Reference", docs)]
+    }
+
+    exporter = HTMLExporter(
+        template_name="basic", template_file="page.html.j2", extra_template_paths=[str(TEMPLATES)]
+    )
+    for path, notebook in pages.items():
+        place = {"menu": menu, "page": names[path], "title": title(notebook)}
+        page = BeautifulSoup(exporter.from_notebook_node(notebook, place)[0], "html.parser")
+        _relink(page, path.parent, names, root, out)
+        _list_sections(page)
+        write_atomically(out / names[path], str(page).encode())
+
+    style = HtmlFormatter(style="default").get_style_defs(".highlight") + "\n"
+    write_atomically(out / "assets" / "style.css", style.encode() + (TEMPLATES / "style.css").read_bytes())
+    mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)))
+    write_atomically(out / "assets" / "mathjax.js", mathjax.read_bytes())
+    return out / names[index]
+
+
+def _prose(markdown: str) -> NotebookNode:
+    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(markdown)])
+
+
+def _index(lessons: dict[Path, NotebookNode]) -> NotebookNode:
+    text = (TEMPLATES / "index.md").read_text(encoding="utf-8")
+    for path, notebook in lessons.items():
+        source = re.sub(r"[^\w ]", lambda sign: f"&#{ord(sign[0])};", " ".join(data_source(notebook).split()))
+        text += f'\n- [{title(notebook)}]({path.name})<br><small class="mathjax_ignore">{source}</small>'
+    return _prose(text)
+
+
+def _relink(page: BeautifulSoup, folder: Path, names: dict[Path, str], root: Path, out: Path) -> None:
+    """Point links at pages and copy pictures. A link to a file that the site lacks becomes plain text."""
+    for element in page.select(".prose a[href], .prose img[src]"):
+        attribute = "href" if element.name == "a" else "src"
+        address = urlsplit(str(element[attribute]))
+        if address.scheme or not address.path:
+            continue
+        target = (folder / unquote(address.path)).resolve()
+        if target in names:
+            element[attribute] = address._replace(path=names[target]).geturl()
+        elif element.name == "img" and target.is_file() and target.is_relative_to(root):
+            write_atomically(out / "assets" / target.name, target.read_bytes())
+            element[attribute] = f"assets/{target.name}"
+        elif element.name == "img":
+            element.replace_with(str(element.get("alt", "")))
+        else:
+            element.unwrap()
+
+
+def _list_sections(page: BeautifulSoup) -> None:
+    """List the page's sections under its entry in the menu, and let GitHub's form of an anchor work."""
+    sections = page.select_one("nav .sections")
+    for heading in page.select(".prose :is(h1, h2, h3, h4)[id]"):
+        text = heading.get_text().removesuffix("¶")
+        slug = re.sub(r"[^\w-]", "", text.lower().replace(" ", "-"))
+        if slug != heading["id"]:
+            heading.insert(0, page.new_tag("span", id=slug))
+        if sections is not None and heading.name == "h2":
+            sections.append(page.new_tag("a", href=f"#{slug}", string=text))

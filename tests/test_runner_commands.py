@@ -1,0 +1,239 @@
+"""Running, publishing and copying tiny notebooks, with real kernels."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from unittest import mock
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_output
+
+from runner import ROOT, Failure, cli, commands
+from runner.notebooks import code_cells, find_notebooks, outputs, parameter_value, read_notebook
+from runner.progress import without_progress
+from runner.publishing import publish
+from tiny_project import START, add_course, add_notebook, exercise
+
+SOURCE = 'print("Data: Simulated lines (sim1)" if dataset == "simulated" else "Data: Ruled lines (S001)")'
+BAR = "from tqdm import tqdm\nfor _ in tqdm(range(3), desc='folds', file=sys.stdout, leave=False): pass"
+
+
+def command(root, *arguments):
+    options = cli.parse([str(argument) for argument in arguments])
+    with mock.patch.dict(os.environ):
+        getattr(commands, options.command)(options, root)
+
+
+def contents(root):
+    files = (path for path in root.rglob("*") if path.is_file())
+    return {path: path.read_bytes() for path in files if not path.is_relative_to(root / "results")}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="run_all.sh needs bash")
+def test_the_script_works_from_anywhere_with_its_own_kernel(tmp_path):
+    root, caller, user = tmp_path / "a {b} c", tmp_path / "my study", tmp_path / "jupyter"
+    shutil.copytree(ROOT / "runner", root / "runner")
+    for name in ("run_all.sh", "run_all.py"):
+        shutil.copy(ROOT / name, root)
+    (caller / "eeg").mkdir(parents=True)
+    (caller / "run 1.edf").touch()
+    (user / "kernels" / "python3").mkdir(parents=True)
+    (user / "kernels/python3/kernel.json").write_text('{"argv": ["false"], "display_name": "Theirs"}')
+    names = ("DATA", "RESULTS_CACHE", "SCHEDULER")
+    report = f"[sys.executable, mode, files, repr(events), *(os.getenv('SPARSEBCI_' + n) for n in {names})]"
+    add_notebook(root, "01_a", "import json, os, sys", BAR, f"print(json.dumps({report}))")
+    variables = {"PYTHON": sys.executable, "SPARSEBCI_DATA": "eeg", "SPARSEBCI_RESULTS_CACHE": ""}
+    variables |= {"JUPYTER_PATH": str(user), "IPYTHONDIR": str(user / "ipython")}
+    arguments = ["--full", "--scheduler", "unused", "-p", "files", "run 1.edf", "-p", "events", "{1: 'left'}"]
+
+    done = subprocess.run(
+        ["../a {b} c/run_all.sh", "--current-env", *arguments],
+        cwd=caller,
+        env={**os.environ, **variables},
+        capture_output=True,
+        text=True,
+    )
+
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "folds" in done.stdout and str(root / "results") in done.stdout
+    [printed] = outputs(read_notebook(root / "results" / "01_a.ipynb"))
+    assert json.loads(printed.text) == [
+        sys.executable,
+        "full",
+        [str(caller / "run 1.edf")],
+        "{1: 'left'}",
+        str(caller / "eeg"),
+        str(root / "results" / "cache"),
+        "unused",
+    ]
+    assert sorted(path.name for path in caller.iterdir()) == ["eeg", "run 1.edf"]
+    assert not (user / "ipython").exists()
+
+
+@pytest.mark.parametrize(
+    "source, reason",
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("import time; time.sleep(600)", "more than 5 s"),
+        ("import os; os._exit(1)", "kernel died"),
+        ("raise SystemExit(0)", "exited"),
+    ],
+)
+def test_a_failure_names_notebook_and_cell(tmp_path, source, reason):
+    add_notebook(tmp_path, "01_a", "print('before')", source, "print('after')")
+    with pytest.raises(Failure, match=f"(?s)01_a.ipynb failed in cell 4 of 5.*{reason}"):
+        command(tmp_path, "--timeout", 5 if "sleep" in source else 600)
+    assert outputs(read_notebook(tmp_path / "results" / "01_a.ipynb"))[0].text == "before\n"
+
+
+def test_a_failure_sets_the_status_and_spares_the_other_notebooks(tmp_path, monkeypatch, capsys):
+    add_notebook(tmp_path, "01_a", "1 / 0")
+    add_notebook(tmp_path, "02_b", "2")
+    monkeypatch.setattr(cli, "ROOT", tmp_path)
+    with mock.patch.dict(os.environ):
+        assert cli.main(["--current-env"]) == 1
+    assert "1 of 2 notebooks failed" in capsys.readouterr().err
+    assert outputs(read_notebook(tmp_path / "results" / "02_b.ipynb"))
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        (["--only", "09"], "Choose from 01_a"),
+        (["-p", "datset", "x"], "no parameter datset"),
+        (["-p", "files", "absent.edf"], "no file .*absent.edf"),
+        (["-p", "events", "{a: "], "Cannot read"),
+        (["-p", "mode", "slow"], "quick or full"),
+        (["--out", "notebooks"], "would replace"),
+        (["--out", "student"], "would replace"),
+    ],
+)
+def test_bad_options_are_refused_before_the_run(tmp_path, monkeypatch, arguments, message):
+    add_notebook(tmp_path, "01_a")
+    command(tmp_path, "student", tmp_path / "student")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(Failure, match=message):
+        command(tmp_path, *arguments)
+    assert not (tmp_path / "results").exists()
+
+
+def test_notebooks_are_chosen_by_number_or_name(tmp_path):
+    paths = [add_notebook(tmp_path, name) for name in ("01_a", "02_bee", "03_c", "03_c-Copy1", "Untitled")]
+    assert find_notebooks(tmp_path) == paths[:3]
+    assert find_notebooks(tmp_path, ["3", "Bee"]) == paths[1:3]
+    assert find_notebooks(tmp_path, ["notebooks/01_a.ipynb"]) == paths[:1]
+
+
+@pytest.mark.parametrize(
+    "written, value",
+    [("3", 3), ("aa", "aa"), ("(8, 30)", (8, 30)), ("[aa, al]", ["aa", "al"]), ("{T1: a}", {"T1": "a"})],
+)
+def test_parameter_values(written, value):
+    assert parameter_value("subjects", written) == value
+
+
+def test_exercises_are_checked_both_ways(tmp_path):
+    add_notebook(tmp_path, "01_a", START, *exercise(), *exercise(blank="4"), *exercise(solution="5"))
+    with pytest.raises(Failure) as failure:
+        command(tmp_path, "--check-exercises")
+    assert str(failure.value).splitlines()[2:] == [
+        "01_a.ipynb, cell 8 of 12: the blank passes its check.",
+        "01_a.ipynb, cell 11 of 12: the solution fails its check. ✗ Not yet. Count again.",
+    ]
+
+
+def test_an_exercise_without_a_solution_is_a_fault(tmp_path):
+    add_notebook(tmp_path, "01_a", *exercise()[:2])
+    with pytest.raises(Failure, match="needs three cells"):
+        command(tmp_path, "--check-exercises")
+
+
+def test_the_student_copy_has_no_solutions_and_keeps_work(tmp_path):
+    add_course(tmp_path)
+    command(tmp_path, "student", tmp_path / "class")
+    copy = tmp_path / "class" / "01_a.ipynb"
+    assert "answer = ..." in copy.read_text() and "answer = 4" not in copy.read_text()
+    copy.write_text("my work")
+    command(tmp_path, "student", tmp_path / "class")
+    assert copy.read_text() == "my work"
+
+
+def test_progress_bars_are_removed_and_printed_text_is_not():
+    bar = "\rfolds:  50%|#  | 1/2 [00:01<00:01,  1.0it/s]"
+    parts = ["one\r\n", bar, bar, "\r     \r", "two\n", bar, "\nthree [00:01, 2]\n"]
+    [output] = without_progress([new_output("stream", text=part) for part in parts])
+    assert output.text == "one\ntwo\nthree [00:01, 2]\n"
+    assert without_progress([new_output("stream", text=bar + "\r   \r")]) == []
+
+
+def test_publishing_writes_outputs_and_nothing_else(tmp_path):
+    path = add_course(tmp_path)
+    noisy = "import os, sys, ipywidgets\nprint(mode, os.getcwd())\nprint('noise', file=sys.stderr)"
+    other = add_notebook(tmp_path, "02_b", noisy, BAR, "ipywidgets.IntSlider()")
+    before = read_notebook(path)
+
+    command(tmp_path, "--publish", "--check-exercises")
+
+    after = read_notebook(path)
+    nbformat.validate(after)
+    assert [(c.id, c.source, c.metadata) for c in after.cells] == [
+        (c.id, c.source, c.metadata) for c in before.cells
+    ]
+    assert set(after.metadata) == {"kernelspec", "sparsebci"}
+    assert [cell.execution_count for cell in code_cells(after)] == list(range(1, 8))
+    assert outputs(after)[1].metadata["image/png"]["alt"] == "A rising <line>"
+    printed, widget = outputs(read_notebook(other))
+    assert printed.text == "full results\n" and list(widget.data) == ["text/plain"]
+    assert (tmp_path / "figures" / "lines_fig1_rise.png").read_bytes().startswith(b"\x89PNG")
+    verdicts = (tmp_path / "docs" / "verdicts.md").read_text()
+    assert "| Lines \\|rise\\| | 1 | 1 [0, 2] | holds |" in verdicts
+    assert "### Deviations" in verdicts and "(../notebooks/02_b.ipynb)" in verdicts
+
+    page = BeautifulSoup((tmp_path / "results" / "01_a.html").read_bytes(), "html.parser")
+    assert page.img["alt"] == "A rising <line>"
+    assert "Correct" not in page.text
+
+    (tmp_path / "figures" / "mine.png").touch()
+    add_notebook(tmp_path, "02_b")
+    path.write_text(path.read_text().replace('name=\\"lines_fig1_rise', 'name=\\"lines_fig2_rise'))
+    command(tmp_path, "--publish", "--quick", "--only", "01")
+    assert sorted(os.listdir(tmp_path / "figures")) == ["lines_fig2_rise.png", "mine.png"]
+
+
+def test_publishing_is_all_or_nothing(tmp_path):
+    add_notebook(tmp_path, "01_a", "1")
+    add_notebook(tmp_path, "02_b", "1 / 0")
+    before = contents(tmp_path)
+    with pytest.raises(Failure, match="Nothing was published"):
+        command(tmp_path, "--publish")
+    assert contents(tmp_path) == before
+
+
+def test_simulation_replaces_real_outputs_only_when_told(tmp_path):
+    path = add_notebook(tmp_path, "01_a", SOURCE)
+    command(tmp_path, "--publish")
+    before = contents(tmp_path)
+    with pytest.raises(Failure, match="--allow-simulated"):
+        command(tmp_path, "--publish", "--dataset", "simulated")
+    assert contents(tmp_path) == before
+    command(tmp_path, "--publish", "--dataset", "simulated", "--allow-simulated")
+    assert "Simulated" in outputs(read_notebook(path))[0].text
+
+
+def test_edits_made_during_the_run_survive(tmp_path):
+    path = add_notebook(tmp_path, "01_a", "6 * 7")
+    command(tmp_path)
+    path.write_text(path.read_text().replace("Lesson", "Lecture"))
+    publish(tmp_path, [path], tmp_path / "results")
+    assert "Lecture" in path.read_text() and "42" in path.read_text()
+
+    path.write_text(path.read_text().replace("6 * 7", "6 * 8"))
+    before = contents(tmp_path)
+    with pytest.raises(Failure, match="changed during the run"):
+        publish(tmp_path, [path], Path(tmp_path, "results"))
+    assert contents(tmp_path) == before

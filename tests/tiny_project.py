@@ -1,0 +1,81 @@
+"""A checkout with tiny notebooks in the course's shape, for testing the commands around them."""
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+PARAMETERS = 'dataset = "auto"\nmode = "quick"\ninteractive = True\nfiles = None\nevents = None'
+START = """\
+import os, sys
+from sparsebci.course.exercise import exercise, expect
+from sparsebci.plots.display import say, show, show_claims
+from sparsebci.plots.explorer import Control, Explorer, Frame
+from sparsebci.plots.style import new_figure
+say("Data: Simulated lines (sim1)" if dataset == "simulated" else "Data: Ruled lines (S001)")
+"""
+DRAW = """\
+def draw(slope, offset=0):
+    figure = new_figure("lines", (6, 2), fixed=True)
+    figure.add_axes((0.1, 0.3, 0.8, 0.6), ylim=(0, 10)).plot([offset, offset + slope])
+    return Frame(figure, f"The slope is {slope}. " * (1 + slope) + f"The offset is {offset}.")
+"""
+FIGURE = 'show(draw(1).picture, "A rising <line>", name="lines_fig1_rise")'
+EXPLORER = """\
+controls = {"slope": Control("Slope", range(10), 3), "offset": Control("Offset", [0, 1], menu=True)}
+Explorer(draw, "A line.", **controls).show(interactive)
+"""
+CLAIMS = """\
+show_claims([{"claim": "Lines |rise|", "paper": "1", "ours [95% interval]": "1 [0, 2]", "verdict": "holds"}])
+"""
+
+
+def code(source, *tags):
+    return new_code_cell(source, metadata={"tags": list(tags)} if tags else {})
+
+
+def text(source, *tags):
+    return new_markdown_cell(source, metadata={"tags": list(tags)} if tags else {})
+
+
+def exercise(blank="...", solution="4"):
+    check = 'exercise("Add.")(lambda value: expect(value == 4, "Count again."))(answer)'
+    folded = (
+        f"<details><summary>Solution</summary>\n\n```python\nanswer = {solution}\n```\n\nSums.\n</details>"
+    )
+    return [code(f"answer = {blank}", "exercise"), code(check, "check"), text(folded, "solution")]
+
+
+def lesson():
+    """One of everything that the real notebooks hold."""
+    return [
+        text("## The slope\n\nIt is $a_1$ in\n\n$$\\boldsymbol{y} = a_1 x, \\quad a_1 < 10 \\tag{1}$$"),
+        text("See [the next](02_b.ipynb), [the terms](../docs/terms.md#long-words) and [code](../lib/a.py)."),
+        code(START + DRAW),
+        code(FIGURE),
+        code(EXPLORER),
+        *exercise(),
+        code(CLAIMS),
+        text("## Deviations\n\n- Ours are straight, as in [the next](02_b.ipynb).", "deviations"),
+    ]
+
+
+def add_notebook(root, name, *cells):
+    """Write notebooks/NAME.ipynb: a title, the parameters, then `cells` (text means code)."""
+    cells = [code(cell) if isinstance(cell, str) else cell for cell in cells]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = new_notebook(
+        cells=[text(f"# Lesson {name}"), code(PARAMETERS, "parameters"), *cells],
+        metadata={"kernelspec": kernel},
+    )
+    path = root / "notebooks" / f"{name}.ipynb"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(notebook, path)
+    return path
+
+
+def add_course(root):
+    """Two notebooks and a page of docs that link to one another."""
+    path = add_notebook(root, "01_a", *lesson())
+    add_notebook(root, "02_b", "print('Data: none')")
+    (root / "docs").mkdir()
+    (root / "docs" / "terms.md").write_text("# Terms\n\n## Long words\n\n[Back](../notebooks/01_a.ipynb)\n")
+    return path
