@@ -41,9 +41,9 @@ class Trials:
         return [self[chosen] for chosen in np.array_split(np.arange(len(self)), n_parts)]
 
     def end_to_end(self):
-        """Return (n_channels, n_samples), with a quiet second at the end, and the cues counted from 0."""
-        signal = np.pad(np.hstack(self.microvolts), [(0, 0), (0, self.sfreq)], mode="reflect")
-        return signal, np.arange(len(self)) * self.microvolts.shape[2] + BEFORE_CUE * self.sfreq
+        """Return (n_channels, n_samples), with a margin at both ends, and the cues counted from 0."""
+        signal = np.pad(np.hstack(self.microvolts), [(0, 0), (10, self.sfreq)], mode="reflect")
+        return signal, 10 + np.arange(len(self)) * self.microvolts.shape[2] + BEFORE_CUE * self.sfreq
 
 
 def imagery_trials(n_channels, n_trials, sfreq, **simulator):
@@ -98,7 +98,9 @@ def write_iia_bnci(folder, subject=1, trials=None, *, n_runs=2, n_eye_runs=3):
             run = {"X": _with_eog(signal).T, "trial": starts, "y": part.codes[:, None], "fs": 250}
             runs.append(run | {"artifacts": np.zeros_like(starts)})
         paths.append(_new(folder, f"001-2014/A{subject:02d}{session}.mat"))
-        savemat(paths[-1], {"data": np.array(runs, object)})
+        about = {"classes": np.array(["left hand", "right hand", "feet", "tongue"], object)}
+        about |= {"age": 25, "gender": "female"}
+        savemat(paths[-1], {"data": np.array([run | about for run in runs], object)})
     return paths
 
 
@@ -178,7 +180,8 @@ def write_xdf(path, streams):
     for number, (name, kind, rate, stamps, samples, labels) in enumerate(streams, start=1):
         channels = "".join(f"<channel><label>{label}</label></channel>" for label in labels)
         header = (
-            f"<info><name>{name}</name><type>{kind}</type><channel_count>{max(1, len(labels))}</channel_count>"
+            f"<info><name>{name}</name><type>{kind}</type>"
+            f"<channel_count>{max(1, len(labels))}</channel_count>"
             f"<nominal_srate>{rate}</nominal_srate><channel_format>{'double64' if rate else 'string'}"
             f"</channel_format><desc><channels>{channels}</channels></desc></info>"
         )

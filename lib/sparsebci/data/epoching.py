@@ -121,7 +121,8 @@ def at_lowest_rate(runs: list[Run]) -> list[Run]:
 def resampled(run: Run, sfreq: float) -> Run:
     """Return the run at another rate, with its cues moved to match."""
     ratio = Fraction(sfreq / run.sfreq).limit_denominator(1000)
-    eeg = signal.resample_poly(run.eeg, ratio.numerator, ratio.denominator, axis=1, padtype="line")
+    # "mean" takes an amplifier's offset out meanwhile; left in, it would come back as a ripple.
+    eeg = signal.resample_poly(run.eeg, ratio.numerator, ratio.denominator, axis=1, padtype="mean")
     cues = np.round(run.cues * float(ratio)).astype(int)
     bad_spans = [(round(first * ratio), round(end * ratio)) for first, end in run.bad_spans]
     return replace(run, eeg=eeg, sfreq=sfreq, cues=cues, bad_spans=bad_spans)

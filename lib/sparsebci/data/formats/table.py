@@ -41,17 +41,15 @@ class Table:
         values = cells
         if not pd.api.types.is_numeric_dtype(cells):
             text = cells.astype(str).str.strip().str.replace(self.thousands or "", "")
-            if self.decimal == ",":  # swapped, so that a stray point is refused
+            # A spreadsheet may leave time stamps as they were. Elsewhere, a stray point is refused.
+            if self.decimal == "," and (kind_of(column) != "time" or text.str.contains(",").any()):
                 text = text.str.translate(str.maketrans(",.", ".,"))
             values = pd.to_numeric(text, errors="coerce")
         is_number = np.isfinite(values.to_numpy(float))
         if is_number.all():
             return values.to_numpy(float)
-        if (
-            cells.head(200).astype(str).str.contains(r"^\W*\d[\d\W]*$", na=False).mean()
-            < 0.5
-            > is_number.mean()
-        ):
+        has_digits_only = cells.head(200).astype(str).str.fullmatch(r"\W*\d[\d\W]*", na=False)
+        if is_number.mean() < 0.5 and has_digits_only.mean() < 0.5:
             return None
         line = cells.index[is_number.argmin()]
         raise ValueError(
@@ -128,7 +126,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _find_header(lines: dict[int, str], separator: str) -> tuple[int, int]:
     """Return the line numbers of the header and of the first sample."""
-    header, most_names = 0, 1
+    header, best = 0, (False, 0)
     for number, line in lines.items():
         cells = [cell.strip() for cell in _split(line, separator) if cell.strip()]
         n_numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
@@ -138,16 +136,10 @@ def _find_header(lines: dict[int, str], separator: str) -> tuple[int, int]:
             if not header:
                 raise ValueError(f"no row of column names above line {number}; add one")
             return header, number
-        # Titles and a row of units have fewer different words than the header.
-        if (
-            len(set(cells)) >= most_names
-            and len(cells) > 1
-            or header
-            and len(cells) > 1
-            and lines[header].lstrip()[0] in "#%"
-            and not is_comment
-        ):
-            header, most_names = number, len(set(cells))
+        # Titles and a row of units have fewer different words than the header. A comment is a last resort.
+        merit = (not is_comment, len(set(cells)))
+        if len(cells) > 1 and merit >= best:
+            header, best = number, merit
     raise ValueError("no rows of numbers")
 
 

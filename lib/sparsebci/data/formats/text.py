@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..epoching import Run
+from ..problems import tell
 from .contents import VOLTS_IN, Contents, kind_of, named_marker, not_eeg_by_name, onsets, pauses
 from .table import Table, read_table
 
@@ -56,9 +58,9 @@ def _unit_of(name: str) -> str:
 
 def _marker_columns(names: list[str]) -> list[str]:
     # Some versions of the OpenBCI GUI call the marker "Other"; it follows the time stamp.
-    after_time = names[names.index("Timestamp") + 1 :][:1] if "Timestamp" in names else []
+    after_time = [name for before, name in pairwise(names) if before.lower() == "timestamp"]
     named = [name for name in names if kind_of(name) == "marker"]
-    return named or [name for name in after_time if name.startswith("Other")]
+    return named or [name for name in after_time if name.lower().startswith("other")]
 
 
 def _marker_cells(table: Table, column: str) -> np.ndarray:
@@ -107,4 +109,7 @@ def _rate(seconds: np.ndarray | None, file_name: str) -> float:
         )
     rate = len(steps) / steps.sum()
     # A device's clock is off by a little; its runs should still get the same rate.
-    return float(round(rate)) if abs(rate - round(rate)) < 0.002 * rate else float(rate)
+    if abs(rate - round(rate)) < 0.002 * rate:
+        return float(round(rate))
+    tell(f"{file_name}: the time column gives {rate:.2f} Hz. If samples were lost, pass the true sfreq=.")
+    return float(rate)

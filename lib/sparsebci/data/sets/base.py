@@ -44,7 +44,8 @@ def unless_at_hand(remotes: list[Remote], files: Files) -> list[Remote]:
 def not_found(name: str, subject: object, remotes: list[Remote]) -> DataNotFoundError:
     """Build the error that says how to get a subject's files."""
     return DataNotFoundError(
-        f"Subject {subject} of the data set {name} is not on this computer. Run `sparsebci download {name}`, "
+        f"Subject {subject} of the data set {name} is not on this computer. Run `sparsebci download {name}` "
+        f"(for just this subject, in Python: sparsebci.data.download({name!r}, {subject!r})), "
         f"or fetch {listed(remote.url for remote in remotes)} by hand into {cache_folder() / name} "
         "or anywhere under the folder that SPARSEBCI_DATA names."
     )

@@ -94,7 +94,7 @@ def _true_labels(subject: str, files: Files, given: np.ndarray) -> np.ndarray:
     if name not in files:
         if not known.all():
             tell(
-                f"{name} was not found, so only the {known.sum()} labelled trials of {len(given)} are loaded. "
+                f"{name} not found, so only the {known.sum()} labelled trials of {len(given)} are loaded. "
                 f"Run `sparsebci download iva`, or put {LABELS_URL + name} beside the recording."
             )
         return given

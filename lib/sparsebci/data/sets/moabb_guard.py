@@ -32,7 +32,6 @@ class NeedsDownload(BaseException):
 def guarded(folder: Path, *, online: bool) -> Iterator[None]:
     """Let MOABB work in `folder`, quietly, with certificates checked if `online` and else no network."""
     bystanders = set(threading.enumerate()) - {threading.current_thread()}
-    look_up, send, load = socket.getaddrinfo, requests.Session.send, np.load
 
     def refuse(*args: Any, **kwargs: Any) -> Any:
         if threading.current_thread() in bystanders:  # such as a Dask client
@@ -46,6 +45,7 @@ def guarded(folder: Path, *, online: bool) -> Iterator[None]:
         return load(*args, **{**kwargs, "allow_pickle": False})
 
     with _ONE_AT_A_TIME, ExitStack() as stack:
+        look_up, send, load = socket.getaddrinfo, requests.Session.send, np.load
         settings = {
             key: str(folder)
             for key in os.environ
@@ -62,6 +62,6 @@ def guarded(folder: Path, *, online: bool) -> Iterator[None]:
         stack.enter_context(patch.dict(os.environ, settings))
         stack.enter_context(patch.object(requests.Session, "send", send_verified))
         stack.enter_context(patch.object(np, "load", load_plain))
-        stack.enter_context(mne.use_log_level("error"))
+        stack.enter_context(patch.object(mne.utils.logger, "disabled", True))
         stack.enter_context(warnings.catch_warnings(action="ignore"))
         yield

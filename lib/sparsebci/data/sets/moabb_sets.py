@@ -11,11 +11,11 @@ import numpy as np
 from scipy.io import whosmat
 
 from ..channels import standard_names
-from ..epoching import EVOKED, IMAGERY, Window, at_lowest_rate, cut_epochs
+from ..epoching import EVOKED, IMAGERY, Run, Window, at_lowest_rate, cut_epochs
 from ..folders import Files, cache_folder, search_folders
 from ..formats.mne_files import continuous_contents
 from ..picking import with_channels
-from ..problems import DataNotFoundError, check_size
+from ..problems import DataNotFoundError, check_size, listed
 from .base import DataSet, chosen_classes
 from .moabb_guard import NeedsDownload, guarded
 
@@ -146,25 +146,26 @@ def _read(
     hands = ["left_hand", "right_hand"]
     classes = chosen_classes(classes or (hands if set(hands) <= set(valid) else valid[:2]), valid)
 
-    runs, names = [], None
+    # MOABB moves its annotations to the start of the set's interval, which for imagery is the cue.
+    start = dataset.interval[0]
+    lead = start if dataset.paradigm == "p300" or start < 0 else 0
+    runs: list[Run] = []
     for session, raws in _sessions(dataset, subject).items():
-        for number, raw in enumerate(raws, start=1):
-            check_size(name, len(raw.ch_names), raw.n_times)
-            raw.drop_channels(
-                [ch for ch, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind != "eeg"]
-            )
-            contents = continuous_contents(raw, raw.get_data(verbose="error"), name)
-            names = names or standard_names([ch for ch in raw.ch_names if ch not in contents.not_eeg])
-            # MOABB moves its annotations to the start of the set's interval. For imagery that is the cue.
-            shift = (
-                int(dataset.interval[0] * raw.info["sfreq"])
-                if dataset.paradigm == "p300" or dataset.interval[0] < 0
-                else 0
-            )
-            for run in with_channels(contents, names):
+        for number in range(1, len(raws) + 1):
+            for run in _eeg_runs(raws.pop(0), name, runs[0].ch_names if runs else None):  # frees each in turn
                 labels = [class_of.get(mark, "") for mark in run.labels]
-                runs.append(
-                    replace(run, cues=run.cues - shift, labels=labels, session=session, number=number)
-                )
+                cues = run.cues - int(lead * run.sfreq)
+                runs.append(replace(run, cues=cues, labels=labels, session=session, number=number))
     description = f"{name}, subject {subject}, {' against '.join(classes)}"
     return cut_epochs(at_lowest_rate(runs), classes, window, description)
+
+
+def _eeg_runs(raw: mne.io.BaseRaw, name: str, ch_names: Sequence[str] | None) -> list[Run]:
+    """Keep `ch_names`, or all EEG channels. The trigger channel goes, as the annotations repeat it."""
+    check_size(name, len(raw.ch_names), raw.n_times)
+    raw.pick("eeg", verbose="error")
+    contents = continuous_contents(raw, raw.get_data(verbose="error"), name)
+    own = standard_names([channel for channel in raw.ch_names if channel not in contents.not_eeg])
+    if missing := set(ch_names or ()) - set(standard_names(raw.ch_names)):
+        raise ValueError(f"Some runs of {name} lack {listed(sorted(missing))}, so they cannot be joined.")
+    return with_channels(contents, list(ch_names or own))

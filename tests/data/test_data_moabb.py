@@ -1,0 +1,84 @@
+import os
+import socket
+from pathlib import Path
+from urllib.parse import urlparse
+
+import numpy as np
+import pytest
+import requests
+
+import layouts
+from sparsebci.data import DataNotFoundError, download, load, subjects_at_hand
+from sparsebci.data.sets.moabb_guard import guarded
+
+moabb_downloads = pytest.importorskip("moabb.datasets.download")
+
+
+@pytest.fixture(autouse=True)
+def looked_up(monkeypatch):
+    """Point MOABB's addresses at this computer, record the hosts looked up, and reach none."""
+    hosts, data_dl = [], moabb_downloads.data_dl
+
+    def local_data_dl(url, *args, **kwargs):
+        return data_dl(f"https://127.0.0.1{urlparse(url).path}", *args, **kwargs)
+
+    def unreachable(host, *_, **__):
+        hosts.append(host)
+        raise socket.gaierror("no network")
+
+    monkeypatch.setattr(moabb_downloads, "data_dl", local_data_dl)
+    monkeypatch.setattr(socket, "getaddrinfo", unreachable)
+    return hosts
+
+
+def test_error_potentials_get_true_names_and_days(data_folder, looked_up):
+    _, labels = layouts.write_bnci2015_013(data_folder, 2, n_trials=50, runs_a_day=(3, 2))
+    assert subjects_at_hand("BNCI2015_013") == [2]
+    epochs = load("BNCI2015_013")
+    assert epochs.event_id == {"correct": 1, "error": 2}
+    assert epochs.metadata["label"].tolist() == labels
+    assert epochs.metadata["session"].tolist() == ["1"] * 30 + ["2"] * 20
+    assert len(epochs.ch_names) == 16 and 1e-6 < epochs.get_data().std() < 1e-4
+    assert not looked_up
+    assert not list(Path(os.environ["_MNE_FAKE_HOME_DIR"]).rglob("mne-python.json"))
+
+
+def test_moabbs_iia_agrees_with_ours(data_folder):
+    layouts.write_iia_bnci(data_folder / "MNE-bnci-data/~bci/database", 1, layouts.iia_trials(16))
+    theirs, ours = load("BNCI2014_001", 1), load("iia", 1)
+    np.testing.assert_allclose(theirs.get_data(), ours.get_data(), atol=1e-12)
+    np.testing.assert_array_equal(theirs.events[:, 2], ours.events[:, 2])
+
+
+def test_loading_never_downloads(data_folder, looked_up):
+    (data_folder / "MNE-bnci-data").mkdir()
+    with pytest.raises(DataNotFoundError, match="sparsebci download BNCI2014_009"):
+        load("BNCI2014_009", 1)
+    assert not looked_up
+
+
+def test_download_insists_on_certificates(data_folder, monkeypatch):
+    checks = []
+
+    def send(session, request, **options):
+        checks.append(options["verify"] and urlparse(request.url).hostname == "127.0.0.1")
+        raise requests.ConnectionError("no network")
+
+    monkeypatch.setattr(requests.Session, "send", send)
+    with pytest.raises(OSError, match="could not download subject 1 of BNCI2015_013"):
+        download("BNCI2015_013", 1)
+    assert checks and all(checks)
+
+
+def test_moabb_may_not_unpickle(tmp_path):
+    np.save(tmp_path / "objects.npy", np.array([{}], object))
+    with guarded(tmp_path, online=False), pytest.raises(ValueError, match="allow_pickle"):
+        np.load(tmp_path / "objects.npy", allow_pickle=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("BNCI2003_004", "'iva'"), ("Wang2016", "ssvep"), ("BNCI2099", "Unknown data set")]
+)
+def test_unsuitable_sets_are_refused(data_folder, name, message):
+    with pytest.raises(ValueError, match=message):
+        load(name)
