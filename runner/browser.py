@@ -21,27 +21,22 @@ from playwright.sync_api import Locator, Page, sync_playwright
 from sparsebci.files import write_atomically
 
 from . import Failure
-from .commands import own_kernel_first
+from .commands import OFFLINE_LAB, own_kernel_first
 from .notebooks import with_parameters, write_notebook
 
 EXPLORER = ".sparsebci-explorer"
 NO_CHROMIUM = "needs Chromium: install it or Chrome, or set SPARSEBCI_CHROMIUM to its path"
 RUN_SECONDS = 900
-_OFFLINE_CHROMIUM = [
+_CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-_OFFLINE_LAB = {
-    "news_url": None,
-    "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
-    "extension_manager": "readonly",
-    "expose_app_in_browser": True,
-}
 _WATCH = Path(__file__).with_name("watch_explorer.js").read_text(encoding="utf-8")
 
 
@@ -68,7 +63,7 @@ def new_page() -> Iterator[Page]:
     if not (path := find_chromium()):
         raise Failure(f"This {NO_CHROMIUM}.")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE_CHROMIUM)
+        browser = playwright.chromium.launch(executable_path=path, args=_CHROMIUM_FLAGS)
         page = browser.new_page(viewport={"width": 1440, "height": 1100})
         page.set_default_timeout(120_000)
         yield page
@@ -101,15 +96,19 @@ def _lab_server(folder: Path) -> Iterator[tuple[str, str]]:
     """JupyterLab on a free loopback port, with settings of its own; gives its address and token."""
     token, log = secrets.token_hex(), folder / "lab.log"
     server = {"ip": "127.0.0.1", "port": 0, "allow_root": True, "root_dir": str(folder / "work")}
-    settings = {"ServerApp": server, "LabApp": _OFFLINE_LAB, "IdentityProvider": {"token": token}}
-    (folder / "settings.json").write_text(json.dumps(settings), encoding="utf-8")
+    settings = {
+        "ServerApp": server,
+        "LabApp": {"expose_app_in_browser": True},
+        "IdentityProvider": {"token": token},
+    }
+    (folder / "jupyter_lab_config.json").write_text(json.dumps(settings), encoding="utf-8")
     quiet = folder / "lab/user-settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
     write_atomically(quiet, b'{"fetchNews": "false", "checkForUpdates": false}')
     private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     variables = {**os.environ, **own_kernel_first(), **dict.fromkeys(private, str(folder))}
     if data := variables.get("SPARSEBCI_DATA"):
         variables["SPARSEBCI_DATA"] = str(Path(data).expanduser().resolve())
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", f"--config={folder / 'settings.json'}"]
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", *OFFLINE_LAB]
     with log.open("w") as stream:
         process = subprocess.Popen(
             command, env=variables, stdin=subprocess.DEVNULL, stdout=stream, stderr=stream

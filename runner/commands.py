@@ -20,6 +20,11 @@ from .publishing import publish, refuse_simulated
 
 OPEN_DATA_SETS = ("physionet", "iia-a09", "bi2012")
 CELL_SECONDS = {"quick": 600, "full": 24 * 3600}
+OFFLINE_LAB = [
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+    "--LabApp.news_url=None",
+]
 
 
 def run(options: Namespace, root: Path) -> None:
@@ -56,7 +61,7 @@ def lab(options: Namespace, root: Path) -> int:
     """Open JupyterLab on the checkout."""
     os.environ.update(own_kernel_first())
     start = [f"--ServerApp.root_dir={root}", "--LabApp.default_url=/lab/tree/notebooks"]
-    return hand_over([sys.executable, "-m", "jupyterlab", *start, *options.rest])
+    return hand_over([sys.executable, "-m", "jupyterlab", *OFFLINE_LAB, *start, *options.rest])
 
 
 def test(options: Namespace, root: Path) -> int:

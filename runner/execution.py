@@ -104,6 +104,7 @@ def _run(notebook: NotebookNode, watcher: _Watcher, folder: Path, scratch: Path,
                 None,
                 kernel_name="python3",
                 kernel_manager_class=OwnKernel,
+                extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # it logs its own shutdown as an error
                 cwd=folder,
                 execution_timeout=timeout,
                 start_timeout=180,

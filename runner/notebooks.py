@@ -105,7 +105,7 @@ def with_parameters(path: Path, parameters: Mapping[str, Any]) -> NotebookNode:
 
     papermill would write that cell too, but it turns tuples and integer event codes into text.
     """
-    notebook = read_notebook(path)
+    notebook = nbformat.v4.upgrade(read_notebook(path))  # gives every cell an id
     for cell in code_cells(notebook):
         cell.outputs, cell.execution_count = [], None
     position = next((i for i, cell in enumerate(notebook.cells) if has_tag(cell, "parameters")), None)

@@ -30,7 +30,8 @@ class Progress:
         bars = [part for part in text.splitlines() if _BAR.search(part)]
         if not bars:
             return
-        line = f"{self.place}  {bars[-1].strip()}".encode("ascii", "replace").decode().replace("?", "#")
+        numbers = re.sub(r"\|.*\|", "", bars[-1]).strip()  # the drawn bar would push them off the screen
+        line = _printable(f"{self.place}  {numbers}")
         self._redraw(line)
         if not sys.stdout.isatty() and time.monotonic() - self.logged > SECONDS_BETWEEN_LOG_LINES:
             self.logged = time.monotonic()
@@ -43,13 +44,18 @@ class Progress:
         """Clear the line, and leave `text` in its place."""
         self._redraw("")
         if text:
-            encoding = sys.stdout.encoding or "ascii"
-            print(_INDENT + text.encode(encoding, "replace").decode(encoding), flush=True)
+            print(_INDENT + _printable(text), flush=True)
 
     def _redraw(self, line: str) -> None:
         if sys.stdout.isatty():
             width = shutil.get_terminal_size().columns - 1
             print((_INDENT + line)[:width].ljust(width), end="\r", flush=True)
+
+
+def _printable(text: str) -> str:
+    """A Windows log may lack the characters of a name."""
+    encoding = sys.stdout.encoding or "ascii"
+    return text.encode(encoding, "replace").decode(encoding)
 
 
 def without_progress(outputs: list[NotebookNode]) -> list[NotebookNode]:

@@ -24,8 +24,8 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def is_simulated(notebook: NotebookNode) -> bool:
-    """Whether the first data set that the first output names is one of the simulator's."""
-    return bool(re.search(r"\bSimulated\b", data_source(notebook).partition(")")[0]))
+    """Whether the first output opens by naming the simulator; it may mention it later as an aside."""
+    return "simulated" in re.split(r"\(|\. ", data_source(notebook))[0].lower()
 
 
 def refuse_simulated(path: Path, executed: NotebookNode) -> None:
@@ -45,7 +45,8 @@ def publish(root: Path, paths: Sequence[Path], results: Path, *, allow_simulated
     before the first write.
     """
     notebooks = {path: read_notebook(path) for path in find_notebooks(root)}
-    earlier, figures = set(), {}
+    earlier: set[str] = set()
+    figures: dict[str, bytes] = {}
     for path in paths:
         executed = read_notebook(results / path.name)
         if not allow_simulated:
