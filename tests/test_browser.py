@@ -15,6 +15,7 @@ from bs4 import BeautifulSoup
 from benchmarks.sliders import time_notebook
 from runner import ROOT, browser, cli, commands
 from runner.browser import EXPLORER
+from runner.environment import anchor_paths
 from runner.notebooks import code_cells, note, outputs, read_notebook
 from tiny_project import DRAW, START, add_course, add_notebook
 
@@ -108,6 +109,7 @@ def check_links(file):
 
 def build_site(root, out, *arguments):
     with mock.patch.dict(os.environ):
+        anchor_paths()
         commands.site(cli.parse(["site", "--out", str(out), *arguments]), root)
     return out
 

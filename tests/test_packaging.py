@@ -35,7 +35,7 @@ def install(requirement, folder):
     run(sys.executable, "-m", "pip", "install", *offline, "--target", folder, requirement)
     assert files_in(folder / "sparsebci") == files_in(ROOT / "lib" / "sparsebci")
     assert not {"lib", "runner", "tests", "benchmarks"} & set(os.listdir(folder))
-    away = {"cwd": folder.parent, "env": {**os.environ, "PYTHONPATH": str(folder)}}
+    away = {"cwd": folder.parent, "env": {**os.environ, "PYTHONPATH": str(folder), "SPARSEBCI_DATA": ""}}
     assert run(sys.executable, "-c", "import sparsebci; print(sparsebci.__file__)", **away).startswith(
         str(folder)
     )
