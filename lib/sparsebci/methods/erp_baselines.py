@@ -83,5 +83,6 @@ class Xdawn(EvokedFilter):
             xdawn = mne.decoding.XdawnTransformer(min(2, len(whitener)))
             xdawn.fit(whitener @ moments.trials.data, moments.codes)
         self.filters_ = xdawn.transform(whitener[np.newaxis])[0]
-        self.patterns_ = moments.patterns(self.filters_)
+        # One at a time, because different classes' filters can be nearly the same.
+        self.patterns_ = np.vstack([moments.patterns(row[np.newaxis]) for row in self.filters_])
         return self

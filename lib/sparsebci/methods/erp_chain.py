@@ -67,9 +67,8 @@ class ERPFeatures(TransformerMixin, TrialEstimator):
                 f"Trials of {n_times} samples at {self.sfreq:g} Hz are too short for the band {self.band!r} "
                 f"at {self.rate:g} Hz. Use a longer window."
             )
-        # The steps are linear, so they are run once, on every impulse.
-        impulses = fft.irfft(fft.rfft(np.eye(n_times)) * passed, n_times)
-        return data @ signal.detrend(signal.resample(impulses, n_kept, axis=1))
+        filtered = fft.irfft(fft.rfft(data) * passed, n_times)
+        return signal.detrend(signal.resample(filtered, n_kept, axis=-1))
 
 
 def weighted_svm(labels: np.ndarray) -> SVC:

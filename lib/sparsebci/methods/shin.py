@@ -10,7 +10,7 @@ import numpy as np
 from scipy import fft
 from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted
 
 from ..solvers.basis_pursuit import MAX_GAP, BasisPursuit
 from .inputs import TrialEstimator, Trials, check_count, check_number, read_labels, read_trials
@@ -156,8 +156,9 @@ class SRC(ClassifierMixin, BaseEstimator):
         if automatic and rank < atoms.shape[1] and rank >= len(np.unique(atoms[atoms.any(axis=1)], axis=0)):
             self.tolerance_ = NOISE_TOLERANCE
             warnings.warn(
-                f"{len(atoms)} atoms cannot span {atoms.shape[1]} features, so A x = y has no solution. Using "
-                f"a noise tolerance of {NOISE_TOLERANCE}; set tolerance, or use fewer features or more trials.",
+                f"{len(atoms)} atoms cannot span {atoms.shape[1]} features, so A x = y has no solution. "
+                f"Using a noise tolerance of {NOISE_TOLERANCE}. To avoid this warning, set tolerance, or use "
+                "fewer features or more trials.",
                 ToleranceWarning,
                 stacklevel=2,
             )
@@ -205,7 +206,15 @@ class SRC(ClassifierMixin, BaseEstimator):
                 f"Expected a 2-D X of shape (n_trials, n_features), got shape {np.shape(X)}. "
                 "FFTFeatures turns trials into features; for a single trial, pass X[np.newaxis]."
             )
-        features = validate_data(self, X, reset=reset, dtype=float, ensure_all_finite=False)
+        # scikit-learn's checks take a third as long as a code does, so a ready array skips them.
+        ready = type(X) is np.ndarray and X.dtype == float and X.size > 0
+        features = X if ready else check_array(X, dtype=float, ensure_all_finite=False)
+        if reset:
+            self.n_features_in_ = features.shape[1]
+        elif features.shape[1] != self.n_features_in_:
+            raise ValueError(
+                f"Expected the {self.n_features_in_} features seen at fit, got {features.shape[1]}."
+            )
         broken = np.argwhere(~np.isfinite(features))
         if len(broken):
             raise ValueError(

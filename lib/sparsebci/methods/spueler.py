@@ -11,10 +11,9 @@ from sklearn.base import TransformerMixin, clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.neural_network import MLPRegressor
-from sklearn.svm import SVR
 from sklearn.utils import check_random_state, get_tags
 
-from ..solvers.svr import linear_svr, nystroem_svr
+from ..solvers.svr import KernelExpansion, exact_svr, linear_svr, nystroem_svr
 from .inputs import TrialEstimator, Trials, check_choice, check_count, check_number, read_trials
 from .rank import SignalSpace, find_signal_space
 
@@ -235,7 +234,7 @@ class RegressionFilter(EvokedFilter):
         regressor: Any = "ridge",
         *,
         alpha: float | None = None,
-        n_landmarks: int | None = 500,
+        n_landmarks: int | None = 1000,
         one_class: bool = False,
         random_state: Any = 0,
     ) -> None:
@@ -250,7 +249,8 @@ class RegressionFilter(EvokedFilter):
         alpha = self._checked_alpha()
         moments = self._moments(X, y, self.one_class)
         self.channels_ = np.flatnonzero(moments.space.usable)
-        self.converged_, self._model = True, None
+        self.converged_ = True
+        self._model: Any = None
         if self.regressor == "ridge":
             whitener = moments.whitener(alpha)
             filters = moments.evoked[self.channels_] @ whitener.T @ whitener
@@ -258,7 +258,7 @@ class RegressionFilter(EvokedFilter):
             filters = self._fit_samples(moments, alpha)
         if filters is None:
             for stale in ("filters_", "patterns_"):
-                vars(self).pop(stale, None)
+                self.__dict__.pop(stale, None)
         else:
             self.filters_, self.patterns_ = filters, moments.patterns(filters)
         if not self.converged_:
@@ -288,28 +288,31 @@ class RegressionFilter(EvokedFilter):
         samples = self._samples(moments.trials.data)
         averages = moments.averages[:, self.channels_].transpose(0, 2, 1) / self._target_scale
         targets = averages[moments.codes].reshape(samples.shape)
-        gamma = 1 / len(self.channels_)
 
+        if self.regressor == "rbf_svr":
+            self._model = self._fit_kernel(samples, targets, alpha)
+            self.converged_ = self._model.solution.converged
+            return None
         if self.regressor == "linear_svr":
             solution = linear_svr(samples, targets, alpha)
             self.converged_, weights = solution.converged, solution.weights
-        elif self.regressor == "rbf_svr" and self.n_landmarks is not None:
-            drawn = check_random_state(self.random_state).permutation(len(samples))[:MAX_KERNEL_SAMPLES]
-            landmarks, share = samples[drawn[: self.n_landmarks]], len(drawn) / len(samples)
-            self._model = nystroem_svr(samples[drawn], targets[drawn], landmarks, alpha * share, gamma)
-            self.converged_ = self._model.solution.converged
-            return None
         else:
-            regressor = SVR(C=1 / alpha, gamma=gamma) if self.regressor == "rbf_svr" else self.regressor
-            model, self.converged_ = _fit_regressor(regressor, samples, targets)
-            if not hasattr(
-                model.estimators_[0] if isinstance(model, MultiOutputRegressor) else model, "coef_"
-            ):
+            model, self.converged_ = _fit_regressor(self.regressor, samples, targets)
+            single = model.estimators_[0] if isinstance(model, MultiOutputRegressor) else model
+            if not hasattr(single, "coef_"):
                 self._model = model
                 return None
-            probes = model.predict(np.eye(len(spread) + 1, len(spread))).reshape(-1, len(spread))
+            probes = model.predict(np.eye(len(spread) + 1, len(spread)))  # each channel alone, then none
             weights = probes[:-1] - probes[-1]
         return self._target_scale[:, None] * weights.T @ self._standardiser
+
+    def _fit_kernel(self, samples: np.ndarray, targets: np.ndarray, alpha: float) -> KernelExpansion:
+        gamma = 1 / samples.shape[1]
+        if self.n_landmarks is None:
+            return exact_svr(samples, targets, alpha, gamma)
+        drawn = check_random_state(self.random_state).permutation(len(samples))[:MAX_KERNEL_SAMPLES]
+        landmarks, share = samples[drawn[: self.n_landmarks]], len(drawn) / len(samples)
+        return nystroem_svr(samples[drawn], targets[drawn], landmarks, alpha * share, gamma)
 
     def _samples(self, data: np.ndarray) -> np.ndarray:
         """The paper's X, standardised and transposed: shape (n_trials * n_times, n_usable)."""
@@ -321,9 +324,7 @@ class RegressionFilter(EvokedFilter):
         data = self._transform_input(X).data
         if self._model is None:
             return self.filters_ @ data
-        step = max(1, 2048 // data.shape[2])  # bounds the size of a kernel matrix
-        parts = [self._model.predict(self._samples(data[at : at + step])) for at in range(0, len(data), step)]
-        predicted = np.concatenate(parts).reshape(len(data), data.shape[2], -1)
+        predicted = self._model.predict(self._samples(data)).reshape(len(data), data.shape[2], -1)
         return (predicted * self._target_scale + self._mean[self.channels_]).transpose(0, 2, 1)
 
 

@@ -48,9 +48,19 @@ class BasisPursuit:
     """
 
     def __init__(self, atoms: np.ndarray) -> None:
-        right, sizes, left = np.linalg.svd(atoms.T, full_matrices=False)
-        self.rank = int(np.sum(sizes > 1e-10 * sizes[0]))
-        self._span, self._sizes, self._rows = left[: self.rank], sizes[: self.rank], right.T[: self.rank]
+        # `_span` is an orthonormal basis of the atoms' span, and `_whitener` makes their rows orthonormal.
+        # Cholesky is several times quicker than the SVD, but only safe for well-conditioned atoms.
+        wide = atoms.shape[0] <= atoms.shape[1]
+        factor, failed = lapack.dpotrf(atoms @ atoms.T, lower=True) if wide else (0, True)
+        whitener = None if failed else lapack.dtrtri(factor, lower=True)[0]
+        if whitener is not None and np.abs(whitener).max() * np.abs(factor).max() < 1e4:
+            self._span, self._whitener = np.eye(len(atoms)), whitener
+        else:
+            left, sizes, _ = np.linalg.svd(atoms, full_matrices=False)
+            kept = sizes > 1e-10 * sizes[0]
+            self._span, self._whitener = left.T[kept], np.diag(1 / sizes[kept])
+        self.rank, self._atoms = len(self._span), self._span @ atoms
+        self._rows = self._whitener @ self._atoms
 
     def solve(self, target: np.ndarray, tolerance: float = 0.0, max_pivots: int | None = None) -> Code:
         """Code one `target`, shape (n_features,)."""
@@ -59,11 +69,11 @@ class BasisPursuit:
         if length <= tolerance:
             return Code(np.zeros(self._rows.shape[1]), 0.0)
         if tolerance > 1e-9 * length:
-            atoms = self._sizes[:, None] / self._sizes[0] * self._rows
-            coefficients, gap = _within_tolerance(atoms, inside / length, tolerance / length)
-            return Code(coefficients * length / self._sizes[0], gap)
+            size = float(np.abs(self._atoms).max())
+            coefficients, gap = _within_tolerance(self._atoms / size, inside / length, tolerance / length)
+            return Code(coefficients * length / size, gap)
         # An equality survives any change of coordinates, and orthonormal rows are the best conditioned.
-        whitened = inside / self._sizes
+        whitened = self._whitener @ inside
         length = float(np.linalg.norm(whitened))
         pivots = 50 * self.rank if max_pivots is None else max_pivots
         coefficients, gap = _simplex(self._rows, whitened / length, pivots)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
-from sklearn.metrics.pairwise import rbf_kernel
+from scipy.linalg import blas, lapack
+from sklearn.svm import SVR
+from sklearn.utils import gen_batches
 
 RELAXATION = 1.7
 STEP = 1.0  # ADMM's penalty; it suits targets of unit variance
@@ -94,8 +97,33 @@ class KernelExpansion:
 
     def predict(self, samples: np.ndarray) -> np.ndarray:
         """Map (n_samples, n_features) to (n_samples, n_targets)."""
-        kernel = rbf_kernel(samples, self.landmarks, gamma=self.gamma)
-        return kernel @ self.solution.weights + self.solution.intercepts
+        parts = [
+            _gaussian(samples[rows], self.landmarks, self.gamma) @ self.solution.weights
+            for rows in _batches(len(samples), len(self.landmarks))
+        ]
+        return np.concatenate(parts) + self.solution.intercepts
+
+
+def _gaussian(samples: np.ndarray, landmarks: np.ndarray, gamma: float) -> np.ndarray:
+    """scikit-learn's `rbf_kernel`, but in the inputs' own precision, and never subnormal, which is slow."""
+    exponents = samples @ (2 * gamma * landmarks.T)
+    exponents -= gamma * np.sum(samples**2, axis=1, keepdims=True)
+    exponents -= gamma * np.sum(landmarks**2, axis=1)
+    return np.exp(np.clip(exponents, -30, 0, out=exponents), out=exponents)
+
+
+def _batches(n_samples: int, n_landmarks: int) -> Iterator[slice]:
+    """Slices of the samples whose kernel matrices stay small."""
+    return gen_batches(n_samples, max(1, 2**19 // n_landmarks))
+
+
+def exact_svr(samples: np.ndarray, targets: np.ndarray, alpha: float, gamma: float) -> KernelExpansion:
+    """LibSVM's fit to each target, whose time grows with the square of the samples."""
+    weights, intercepts = np.zeros(targets.shape), np.zeros(targets.shape[1])
+    for index, target in enumerate(targets.T):
+        model = SVR(C=1 / alpha, gamma=gamma).fit(samples, target)
+        weights[model.support_, index], intercepts[index] = model.dual_coef_[0], model.intercept_[0]
+    return KernelExpansion(samples, gamma, SVRSolution(weights, intercepts, True))
 
 
 def nystroem_svr(
@@ -105,14 +133,14 @@ def nystroem_svr(
 
     Every sample still counts in the loss. With all samples as landmarks, this is the exact problem.
     """
-    values, vectors = linalg.eigh(rbf_kernel(landmarks, gamma=gamma))
-    kept = values > 1e-6 * values[-1]  # the features are single precision
-    whitener = vectors[:, kept] / np.sqrt(values[kept])
-    features = np.empty((len(samples), kept.sum()), dtype=np.float32)
-    for start in range(0, len(samples), 2048):
-        rows = slice(start, start + 2048)
-        kernel = rbf_kernel(samples[rows].astype(np.float32), landmarks.astype(np.float32), gamma=gamma)
-        features[rows] = kernel @ whitener.astype(np.float32)
+    among = _gaussian(landmarks, landmarks, gamma)
+    among += 1e-6 * among.sum(axis=1).max() * np.eye(len(among))  # the features are single precision
+    whitener = lapack.dtrtri(linalg.cholesky(among))[0]
+    features = np.empty((len(samples), len(landmarks)), dtype=np.float32)
+    lower, centres = whitener.T.astype(np.float32, order="F"), landmarks.astype(np.float32)
+    for rows in _batches(len(samples), len(landmarks)):
+        kernel = _gaussian(samples[rows].astype(np.float32), centres, gamma)
+        features[rows] = blas.strmm(1.0, lower, kernel.T, lower=True, overwrite_b=True).T
     solution = linear_svr(features, targets, alpha, tolerance=1e-2)
     solution.weights = whitener @ solution.weights
     return KernelExpansion(landmarks, gamma, solution)

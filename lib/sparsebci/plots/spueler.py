@@ -1,0 +1,179 @@
+"""Figures for Spüler 2017, whose own results are one table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..evaluation.spueler import PAPER_FILTERS, Experiment, Outcome
+from .scalp import add_colour_bar, draw_map
+from .style import BLACK, CLASS_COLOURS, COLOURS, GREY, LABELS, MAP_COLOURS, mark_chance, new_figure, styled
+
+MAX_ROWS = 60  # trials of each class in an image
+
+
+@styled
+def evoked_potential(experiment: Experiment, channel: int, source: str) -> Figure:
+    """A few single training trials of the rare class at one channel, and both classes' averages."""
+    figure = new_figure(source, (10, 3.8))
+    single, average = figure.subplots(1, 2, sharey=True)
+    times, name = 1000 * experiment.times, experiment.info["ch_names"][channel]
+    data, rare = 1e6 * experiment.data[experiment.train, channel], experiment.rare[experiment.train]
+    single.plot(times, data[rare][:8].T, color=CLASS_COLOURS[1], linewidth=1, alpha=0.8)
+    single.set(title=f"Single {experiment.class_names[1]} trials at {name}", ylabel="potential (µV)")
+    for kind, label in enumerate(experiment.class_names):
+        average.plot(times, data[rare == kind].mean(axis=0), label=f"{label}, {np.sum(rare == kind)} trials")
+    average.set_title(f"Averages at {name}")
+    average.legend()
+    for axes in (single, average):
+        axes.set_xlabel("time after the event (ms)")
+    return figure
+
+
+@styled
+def toy(
+    channels: np.ndarray, wave: np.ndarray, weight: float, weights: np.ndarray, errors: np.ndarray
+) -> Figure:
+    """Two channels, shape (2, n_times), of which only the first holds `wave`, and first + weight x second."""
+    figure = new_figure("a toy with two channels", (11, 3.9), fixed=True)
+    plane, trace, curve = (
+        figure.add_axes((left, 0.19, width, 0.71))
+        for left, width in [(0.055, 0.252), (0.375, 0.34), (0.79, 0.2)]
+    )
+    plane.scatter(channels[0], channels[1], c=wave, cmap="viridis", s=12)
+    for level in np.arange(-8, 9, 2):  # the samples on one line give the same output
+        plane.plot([level + 5 * weight, level - 5 * weight], [-5, 5], color=GREY, linewidth=0.6, zorder=0)
+    plane.arrow(0, 0, 1.5, 1.5 * weight, width=0.08, color=COLOURS["cca"], length_includes_head=True)
+    plane.set(xlim=(-4.5, 4.5), ylim=(-4.5, 4.5), xlabel="channel 1", ylabel="channel 2")
+    plane.set(title="Samples and the filter", xticks=[-4, 0, 4], yticks=[-4, 0, 4])
+    trace.plot(channels[0] + weight * channels[1], color=COLOURS["cca"], linewidth=1.3, label="output")
+    trace.plot(wave, color=BLACK, label="true wave")
+    trace.set(ylim=(-6, 7), xlabel="sample", title="channel 1 + weight × channel 2", yticks=[-4, 0, 4])
+    trace.legend(loc="upper left", ncols=2)
+    curve.plot(weights, errors, color=GREY)
+    curve.scatter(weight, np.interp(weight, weights, errors), color=COLOURS["cca"], s=70, zorder=3)
+    curve.set(xlabel="weight", title="Mean squared error", ylim=(0, 5), yticks=[0, 2, 4])
+    return figure
+
+
+@styled
+def filters_and_patterns(
+    rows: Mapping[str, tuple[np.ndarray, np.ndarray]], info: mne.Info, source: str
+) -> Figure:
+    """A column for each name, with its filter above its pattern."""
+    figure = new_figure(source, (3 * len(rows) + 1, 5.8))
+    panels = figure.subplots(2, len(rows), squeeze=False)
+    for column, (name, pair) in zip(panels.T, rows.items(), strict=True):
+        for axes, values, kind in zip(column, pair, ("filter", "pattern"), strict=True):
+            image = draw_map(axes, values / np.abs(values).max(), info, f"{name}: {kind}")
+    add_colour_bar(image, panels, "weight, over the map's largest")
+    return figure
+
+
+def _draw_trials(axes: Axes, experiment: Experiment, outcome: Outcome) -> Any:
+    """An image with one test trial a row: the rare class above, as many of the common one below."""
+    rare = experiment.rare[experiment.test]
+    count = min(MAX_ROWS, rare.sum(), (~rare).sum())
+    rows = np.vstack([outcome.trials[rare][:count], outcome.trials[~rare][:count]])
+    extent = (1000 * experiment.times[0], 1000 * experiment.times[-1], 2, 0)
+    axes.axhline(1, color=BLACK, linewidth=1.5)
+    axes.set_yticks([0.5, 1.5], experiment.class_names[::-1], rotation=90, va="center", weight="bold")
+    for label, colour in zip(axes.get_yticklabels(), CLASS_COLOURS[1::-1], strict=False):
+        label.set_color(colour)
+    axes.locator_params(axis="x", nbins=4)
+    return axes.imshow(
+        rows, aspect="auto", cmap=MAP_COLOURS, vmin=-3, vmax=3, extent=extent, interpolation="nearest"
+    )
+
+
+@styled
+def single_trials(experiment: Experiment, outcomes: Mapping[str, Outcome], source: str) -> Figure:
+    """Test trials before and after each filter, as images and as means with their standard deviations."""
+    figure = new_figure(source, (12, 6))
+    panels = figure.subplots(2, len(outcomes), sharex=True, sharey="row", height_ratios=[2, 1], squeeze=False)
+    times, rare = 1000 * experiment.times, experiment.rare[experiment.test]
+    for (above, below), (method, outcome) in zip(panels.T, outcomes.items(), strict=True):
+        image = _draw_trials(above, experiment, outcome)
+        where = f"component {outcome.output + 1}"
+        if method != "cca":
+            where = experiment.info["ch_names"][outcome.output]
+        above.set_title(f"{LABELS[method]}\n{where}", size=12)
+        for kind in (0, 1):
+            mean, spread = outcome.trials[rare == kind].mean(axis=0), outcome.trials[rare == kind].std(axis=0)
+            below.fill_between(
+                times, mean - spread, mean + spread, color=CLASS_COLOURS[kind], alpha=0.2, lw=0
+            )
+            below.plot(times, mean, color=CLASS_COLOURS[kind])
+        below.set_xlabel("time (ms)")
+    panels[0, 0].set_ylabel("test trials")
+    panels[1, 0].set_ylabel("mean ± SD")
+    figure.colorbar(image, ax=panels[0], label="output (standard deviations)", aspect=25, pad=0.01)
+    return figure
+
+
+@styled
+def table1(paper: pd.DataFrame, estimates: pd.Series, source: str) -> Figure:
+    """The paper's accuracies, one row a subject, beside our AUC, an `Estimate` for each method."""
+    figure = new_figure(f"left, the paper's Table 1; right, {source}", (12, 4.8))
+    theirs, ours = figure.subplots(1, 2, width_ratios=[2, 3])
+    theirs.plot(paper[list(PAPER_FILTERS)].to_numpy().T, color="#BBBBBB", linewidth=0.8)
+    for place, method in enumerate(PAPER_FILTERS):
+        theirs.scatter(place, paper[method].mean(), color=COLOURS[method], s=90, zorder=3)
+    names = [LABELS[method].removesuffix(" (approximate)") for method in PAPER_FILTERS]
+    theirs.set_xticks(range(len(names)), names, rotation=30, ha="right")
+    theirs.set(title=f"The paper: {len(paper)} subjects and their mean", ylabel="accuracy (%)")
+
+    for place, (method, (value, low, high)) in enumerate(estimates.items()):
+        ours.vlines(place, low, high, color=COLOURS[method])
+        ours.scatter(place, value, color=COLOURS[method], s=90)
+    ours.axvline(len(PAPER_FILTERS) - 0.5, color=GREY, linewidth=0.8)
+    ours.set_xticks(
+        range(len(estimates)),
+        [LABELS[name].replace("approximate", "approx.") for name in estimates.index],
+        rotation=30,
+        ha="right",
+    )
+    ours.set(title="Ours, with 95% intervals: the paper's five, then others", ylabel="AUC (%)")
+    mark_chance(ours, 50)
+    for axes in (theirs, ours):
+        axes.set_ylim(min(44, min(each.low for each in estimates) - 2), 102)
+    return figure
+
+
+@styled
+def filter_setting(
+    experiment: Experiment,
+    outcomes: Mapping[tuple[str, float, int], Outcome],
+    setting: tuple[str, float, int],
+    counts: Sequence[int],
+    source: str,
+) -> Figure:
+    """For a slider: the trials without and with one filter from `sweep`, and every filter's AUC."""
+    method, alpha, count = setting
+    figure = new_figure(source, (11, 4.2), fixed=True)
+    before, after, curves = (
+        figure.add_axes((left, 0.18, width, 0.73)) for left, width in [(0.04, 0.22), (0.3, 0.22), (0.6, 0.25)]
+    )
+    for axes, name in [(before, "none"), (after, method)]:
+        _draw_trials(axes, experiment, outcomes[name, alpha, count])
+        axes.set(title=LABELS[name], xlabel="time (ms)")
+    for name in PAPER_FILTERS:
+        scores = [outcomes[name, alpha, each].scores["auc"] for each in counts]
+        label = LABELS[name].replace(" (", "\n(")
+        curves.plot(scores, color=COLOURS[name], linewidth=3.5 if name == method else 1.3, label=label)
+    auc = outcomes[setting].scores["auc"]
+    curves.scatter(list(counts).index(count), auc, color=COLOURS[method], s=130, zorder=3, ec="white")
+    lowest = min(44, min(each.scores["auc"] for each in outcomes.values()) - 2)
+    curves.set_xticks(range(len(counts)), [str(each) for each in counts])
+    curves.set(
+        xlabel="trials seen by the filter", ylabel="AUC (%)", ylim=(lowest, 101), title=f"α = {alpha:g}"
+    )
+    curves.legend(loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1, fontsize=10)
+    mark_chance(curves, 50)
+    return figure
