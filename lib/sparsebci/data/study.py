@@ -14,7 +14,7 @@ _TITLES = {
     "iva": "BCI Competition III IVa",
     "iia": "BCI Competition IV IIa",
     "iia-a09": "BCI Competition IV IIa",
-    "physionet": "PhysioNet motor imagery",
+    "physionet": "PhysioNet",
     "bi2012": "Brain Invaders P300",
     "simulated-mi": "Simulated motor imagery",
     "simulated-errp": "Simulated error potentials",
@@ -44,9 +44,12 @@ class Recording:
         """Short name of the subject, for tables and legends."""
         if self.dataset == OWN_FILES:
             return Path(self.options["paths"][0]).stem
+        if self.simulated:
+            cap = f"-{self.options['n_channels']}ch" if "n_channels" in self.options else ""
+            return f"sim{self.subject or 1}{cap}"
         if isinstance(self.subject, int):
             forms = {"physionet": "S{:03d}", "iia": "A{:02d}", "iia-a09": "A{:02d}"}
-            return forms.get(self.dataset, "sim{}" if self.simulated else "S{}").format(self.subject)
+            return forms.get(self.dataset, "S{}").format(self.subject)
         return str(self.subject or self.dataset)
 
     @property
@@ -72,6 +75,7 @@ def choose_recordings(
     seed: int = 0,
     files: Any = None,
     events: Mapping[Any, str] | None = None,
+    task: str | None = None,
     **simulator: Any,
 ) -> list[Recording]:
     """Turn a notebook's parameters into recordings.
@@ -86,6 +90,8 @@ def choose_recordings(
         By default all at hand, or the first `limit`.
     files, events
         The user's own files (one subject) and their events, as for `read_recording`.
+    task : str, optional
+        PhysioNet's task. By default fists against feet where present, else left against right.
     **simulator
         Options of the simulator, such as `n_channels`, used only if it is chosen.
     """
@@ -93,10 +99,10 @@ def choose_recordings(
         paths = [str(path) for path in ([files] if isinstance(files, str | Path) else files)]
         return [Recording(OWN_FILES, options={"paths": paths, "events": events})]
     if dataset == "auto":
-        dataset = next(name for name in preferred if _at_hand(name))
+        dataset = next(name for name in preferred if _at_hand(name, task))
     elif dataset == "simulated":
         dataset = preferred[-1]
-    at_hand = _at_hand(dataset)
+    at_hand = _at_hand(dataset, task)
     if subjects is None:
         if not at_hand:
             load(dataset)  # raises the error that says how to get it
@@ -112,7 +118,7 @@ def choose_recordings(
     return [Recording(dataset, subject, {**at_hand.get(subject, {}), **options}) for subject in subjects]
 
 
-def _at_hand(dataset: str) -> dict[Any, dict[str, Any]]:
+def _at_hand(dataset: str, only_task: str | None) -> dict[Any, dict[str, Any]]:
     """Each subject whose files are present, with the options that load them."""
     if dataset != "physionet":
         return {subject: {} for subject in subjects_at_hand(dataset)}
@@ -120,7 +126,7 @@ def _at_hand(dataset: str) -> dict[Any, dict[str, Any]]:
     # to IVa's hand against foot.
     tasks = {
         subject: {"task": task}
-        for task in ("left-right", "fists-feet")
+        for task in ([only_task] if only_task else ["left-right", "fists-feet"])
         for subject in subjects_at_hand(dataset, task=task)
     }
     return dict(sorted(tasks.items()))
@@ -132,5 +138,7 @@ def describe(recordings: Sequence[Recording]) -> str:
     for dataset in dict.fromkeys(recording.dataset for recording in recordings):
         names = [recording.name for recording in recordings if recording.dataset == dataset]
         who = ", ".join(names) if len(names) <= 4 else f"{len(names)} subjects"
-        parts.append(f"{_TITLES.get(dataset, dataset)} ({who})")
+        tasks = {each.options.get("task") for each in recordings if each.dataset == dataset} - {None}
+        task = f", {' or '.join(sorted(map(str, tasks))).replace('-', '/')}" if tasks else ""
+        parts.append(f"{_TITLES.get(dataset, dataset)}{task} ({who})")
     return "; ".join(parts)

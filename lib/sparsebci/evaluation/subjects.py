@@ -127,3 +127,10 @@ def evaluated(recordings: Sequence[Recording], table: pd.DataFrame) -> list[Reco
     """The recordings that have rows in `table`, for a caption that names only those."""
     present = set(zip(table["dataset"], table["subject"], strict=True))
     return [recording for recording in recordings if (recording.dataset, recording.name) in present]
+
+
+def channel_infos(recordings: Sequence[Recording], **window: Any) -> dict[str, Any]:
+    """Each subject's `mne.Info`, which scalp maps need."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # the evaluation has passed them on already
+        return {recording.name: recording.load(**window).info for recording in recordings}

@@ -119,7 +119,7 @@ def _check_covariances(matrices: np.ndarray) -> None:
     remedy = "For time series, use precomputed=False."
     if matrices.shape[1] != matrices.shape[2]:
         raise ValueError(
-            f"Expected covariances of shape (n_trials, n_channels, n_channels), got {matrices.shape}. {remedy}"
+            f"Expected covariances (n_trials, n_channels, n_channels), got shape {matrices.shape}. {remedy}"
         )
     mean = matrices.mean(axis=0)
     slack = 1e-4 * np.abs(mean).max()
@@ -209,7 +209,7 @@ class TrialEstimator(BaseEstimator):
             )
         if trials.data.shape[1] != self.n_features_in_:
             raise ValueError(
-                f"Expected the {self.n_features_in_} channels seen at fit, got {trials.data.shape[1]} channels."
+                f"Expected the {self.n_features_in_} channels seen at fit, got {trials.data.shape[1]}."
             )
         return trials
 

@@ -67,7 +67,7 @@ class SparseFilter(VarianceFilter):
         """Find the filters from band-passed trials, shape (n_trials, n_channels, n_times), or Epochs."""
         value = self._check(getattr(self, self._parameter))
         sides = self._prepare(X, y)
-        return self._finish(sides, [self._solve(side, [value])[0] for side in sides])
+        return self._finish(sides, [self._solve(side, [value])[0] for side in sides], value)
 
     def path(self, X: Any, y: Any, values: Iterable[float]) -> list[Self]:
         """One fitted estimator for each value of the sparsity parameter: the same as `fit`, but faster."""
@@ -79,10 +79,11 @@ class SparseFilter(VarianceFilter):
         for value, parts in zip(checked, solutions, strict=True):
             fits.append(copy.copy(template))
             setattr(fits[-1], self._parameter, value)
-            fits[-1]._finish(sides, list(parts))
+            fits[-1]._finish(sides, list(parts), value)
         return fits
 
-    def _finish(self, sides: list[Contrast], solutions: list[Any]) -> Self:
+    def _finish(self, sides: list[Contrast], solutions: list[Any], value: float) -> Self:
+        setattr(self, f"{self._parameter}_", value)
         filters = self._store(solutions)
         self._set_filters(filters)
         self.support_ = self.filters_.any(axis=0)
@@ -91,7 +92,7 @@ class SparseFilter(VarianceFilter):
         self.ranking_ = np.array(list(dict.fromkeys(ranked)))
         if not self.converged_:
             warnings.warn(
-                f"{type(self).__name__} did not converge at {self._parameter}={getattr(self, self._parameter):g}, "
+                f"{type(self).__name__} did not converge at {self._parameter}={value:g}, "
                 "so its filters are not proven optimal. Try a nearby value, or drop near-duplicate channels.",
                 ConvergenceWarning,
                 stacklevel=3,

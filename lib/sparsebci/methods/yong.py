@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+import warnings
+from typing import Any, Self
+
+import numpy as np
 
 from ..solvers.active_set import Solution
 from ..solvers.sparse_csp import solve_path
-from .covariances import Contrast
+from .covariances import Contrast, restrict, variances
 from .inputs import check_choice, check_number
+from .rank import RankWarning
+from .scoring import predict_by_lda, stratified_folds
 from .sparse import SparseFilter
+
+AUTO_RHOS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0)
 
 
 class YongSCSP(SparseFilter):
@@ -19,8 +26,9 @@ class YongSCSP(SparseFilter):
 
     Parameters
     ----------
-    rho : float
-        0 or more: 0 is CSP, larger is sparser, and the paper searches 0 to 1.
+    rho : float or "auto"
+        0 or more: 0 is CSP, larger is sparser, and the paper searches 0 to 1 by eye. ``"auto"``, our own
+        addition, takes the largest rho whose 5-fold accuracy is within one standard error of the best.
     quiet_class : {0, 1}
         Index in `classes_` of the class whose variance is minimised; 1 gives the paper's second, discarded
         filter. With more than two classes, 1 minimises the rest's variance.
@@ -29,9 +37,14 @@ class YongSCSP(SparseFilter):
     transform_into : {"variance", "log_variance", "signals"}
         The paper's feature is the plain variance.
 
+    Attributes
+    ----------
+    rho_ : float
+        The rho that was used.
+
     See Also
     --------
-    SparseFilter, VarianceFilter : The fitted attributes.
+    SparseFilter, VarianceFilter : The other fitted attributes.
     """
 
     _parameter = "rho"
@@ -39,7 +52,7 @@ class YongSCSP(SparseFilter):
 
     def __init__(
         self,
-        rho: float = 0.1,
+        rho: float | str = 0.1,
         *,
         quiet_class: int = 0,
         precomputed: bool = False,
@@ -49,6 +62,29 @@ class YongSCSP(SparseFilter):
         self.quiet_class = quiet_class
         self.precomputed = precomputed
         self.transform_into = transform_into
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the filter from band-passed trials, shape (n_trials, n_channels, n_times), or Epochs."""
+        if not (isinstance(self.rho, str) and self.rho == "auto"):
+            return super().fit(X, y)
+        sides = self._prepare(X, y)
+        rho = self._check(self._choose_rho(X, y))
+        return self._finish(sides, [self._solve(side, [rho])[0] for side in sides], rho)
+
+    def _choose_rho(self, X: Any, y: Any) -> float:
+        trials, codes = self._fit_input(X, y)
+        covariances = restrict(trials.covariances(), self._usable)
+        inner = YongSCSP(quiet_class=self.quiet_class, precomputed=True)
+        hits = np.zeros(len(AUTO_RHOS))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RankWarning)  # said once already
+            for train, test in stratified_folds(codes, 5):
+                for index, fit in enumerate(inner.path(covariances[train], codes[train], AUTO_RHOS)):
+                    predicted = predict_by_lda(variances(covariances, fit.filters_), codes, (train, test))
+                    hits[index] += (predicted == codes[test]).sum()
+        accuracy = hits / len(codes)
+        error = np.sqrt(accuracy.max() * (1 - accuracy.max()) / len(codes))
+        return AUTO_RHOS[np.flatnonzero(accuracy >= accuracy.max() - error)[-1]]
 
     def _check(self, value: Any) -> float:
         check_choice("quiet_class", self.quiet_class, [0, 1])

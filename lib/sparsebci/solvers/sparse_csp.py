@@ -45,9 +45,7 @@ def solve_path(
     scale_free : bool
         The penalty is l1/l2 if true, else l1.
     """
-    n_filters = len(costs)
-    constraints = [Constraint(row, row, total, 1.0) for row in range(n_filters)]
-    constraints += [Constraint(row, other, total, 0.0) for row in range(n_filters) for other in range(row)]
+    constraints = _uncorrelated(len(costs), total)
     # An l1 norm has a unit. Measure it against the filter of one average channel.
     unit = 1.0 if scale_free else np.sqrt(np.diag(total).mean()) / 10
 
@@ -61,6 +59,19 @@ def solve_path(
         best = _descend(problem, landmarks, N_STARTS) if sparsity else minimise(problem, start)
         solutions.append(best._replace(filters=fix_signs(best.filters)))
     return solutions
+
+
+def descend_from_csp(
+    costs: np.ndarray, total: np.ndarray, start: np.ndarray, r: float, scale_free: bool
+) -> Solution:
+    """One descent from the papers' own start, without landmarks; arguments as in `solve_path`."""
+    return minimise(Problem(costs, _uncorrelated(len(costs), total), 1 - r, r, scale_free), start)
+
+
+def _uncorrelated(n_filters: int, total: np.ndarray) -> list[Constraint]:
+    """``W @ total @ W.T == I``, the diagonal first."""
+    diagonal = [Constraint(row, row, total, 1.0) for row in range(n_filters)]
+    return diagonal + [Constraint(row, other, total, 0.0) for row in range(n_filters) for other in range(row)]
 
 
 def _landmarks(

@@ -1,0 +1,41 @@
+"""The few lines with which the CSP notebooks open."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data.study import Recording
+from ..evaluation.folds import covariances_and_codes
+
+
+def trial_span(band: Sequence[float], window: Sequence[float]) -> dict[str, Any]:
+    """A band and a window as the arguments of `Recording.load`."""
+    return {"band": tuple(band), "tmin": window[0], "tmax": window[1]}
+
+
+def two_classes(data: Any) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """Trial covariances, class indices (0 and 1) and the classes' names."""
+    names = sorted(data.event_id, key=data.event_id.get)
+    if len(names) != 2:
+        raise ValueError(
+            f"This notebook follows a paper on two classes, but the data have {names}. "
+            "Name two in `events`, or use notebook 06, which takes any number."
+        )
+    return *covariances_and_codes(data), names
+
+
+def dense_cap(recordings: Sequence[Recording], seed: int) -> list[Recording]:
+    """One simulated subject with IVa's 118 electrodes, unless `recordings` hold it already."""
+    recording = Recording("simulated-mi", 1, {"seed": seed, "n_channels": 118})
+    return [] if recording in recordings else [recording]
+
+
+def rows(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The rows whose columns have the wanted values: ``rows(table, method="csp")``. A list means any of."""
+    for column, value in wanted.items():
+        table = table[table[column].isin(value if isinstance(value, list) else [value])]
+    return table

@@ -1,0 +1,133 @@
+"""Two-channel toys, in which every filter is a direction and the best one can be seen."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..plots.explorer import Control, Explorer, Frame
+from ..plots.style import BLACK, COLOURS, GREY, new_figure
+
+CLASS_1 = np.array([[0.6, 0.55], [0.55, 1.0]])
+CLASS_2 = np.array([[1.7, 0.55], [0.55, 1.0]])  # channel 1 also carries a rhythm that class 1 lacks
+DEGREES = np.arange(0, 360.25, 0.25)
+DIRECTIONS = np.column_stack([np.cos(np.radians(DEGREES)), np.sin(np.radians(DEGREES))]).round(12)
+RIGHT_HALF = np.r_[1080:1440, 0:361]  # -90 to 90 degrees: w and -w are the same filter
+HALF_DEGREES = np.arange(-90, 90.25, 0.25)
+
+
+def _variance(filters: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    return ((filters @ covariance) * filters).sum(axis=1)
+
+
+def _panels(limit: float, plane_title: str, curve_title: str) -> tuple[Figure, Axes, Axes]:
+    """The plane of filters, and beside it some quantity against the filter's direction."""
+    figure = new_figure("a two-channel toy, not EEG", (10, 4.4), fixed=True)
+    plane, curve = figure.add_axes((0.07, 0.16, 0.33, 0.75)), figure.add_axes((0.52, 0.16, 0.45, 0.75))
+    plane.plot([-limit, limit, np.nan, 0, 0], [0, 0, np.nan, -limit, limit], color=GREY, lw=0.7)
+    plane.set(
+        xlim=(-limit, limit), ylim=(-limit, limit), xlabel="weight of channel 1", ylabel="weight of channel 2"
+    )
+    plane.set(xticks=[-1, 0, 1], yticks=[-1, 0, 1])
+    curve.set(xlim=(-95, 95), xlabel="direction of the filter")
+    curve.set_xticks([-90, -45, 0, 45, 90], ["channel 2", "−45°", "channel 1", "45°", "channel 2"])
+    plane.set_title(plane_title, y=1)
+    curve.set_title(curve_title, y=1)
+    return figure, plane, curve
+
+
+def _draw_filter(plane: Axes, weights: np.ndarray, colour: str) -> None:
+    """A filter, and the l1 ball that it lies on."""
+    size = np.abs(weights).sum()
+    plane.fill([size, 0, -size, 0], [0, size, 0, -size], color=colour, alpha=0.18, lw=0)
+    plane.plot(*weights, "o", color=colour, ms=11, mec="white", zorder=5)
+
+
+def l1_ball() -> Explorer:
+    """Yong: the l1 ball pulls the filter along the constraint's ellipse until it sticks on an axis."""
+    ellipse = DIRECTIONS / np.sqrt(_variance(DIRECTIONS, CLASS_1 + CLASS_2))[:, None]
+    filters = ellipse[RIGHT_HALF]
+    variance = _variance(filters, CLASS_1)
+
+    def draw(rho: float) -> Frame:
+        figure, plane, curve = _panels(
+            1.35, "Constraint ellipse and ℓ₁ ball", "The objective along the ellipse"
+        )
+        objective = variance + rho * np.abs(filters).sum(axis=1)
+        best = objective.argmin()
+        plane.plot(*ellipse.T, color=BLACK)
+        plane.plot(*filters[variance.argmin()], "o", color=COLOURS["csp"], ms=8)
+        _draw_filter(plane, filters[best], COLOURS["yong"])
+        curve.plot(HALF_DEGREES, variance, color=COLOURS["csp"], label="class 1's variance (CSP)")
+        curve.plot(HALF_DEGREES, objective, color=COLOURS["yong"], label="plus ρ‖w‖₁")
+        curve.plot(HALF_DEGREES[best], objective[best], "o", color=COLOURS["yong"], ms=11, mec="white")
+        curve.set(ylim=(0, 1.1), ylabel="objective", yticks=[0, 0.5, 1])
+        curve.legend(loc="upper left", ncols=2)
+        first, second = filters[best] + 0.0
+        return Frame(
+            figure,
+            f"At ρ = {rho:g} the best filter is ({first:.2f}, {second:.2f}), and class 1's variance is {variance[best]:.2f}.",
+        )
+
+    alt = "An ellipse of allowed filters with a diamond through the best one, and the objective along the ellipse."
+    return Explorer(draw, alt, rho=Control("ρ", np.arange(0, 41, 2) / 100, 0.1))
+
+
+def l1_against_ratio() -> Explorer:
+    """Arvaneh: l1 favours a loud channel, because it needs a smaller weight; l1/l2 does not."""
+
+    def draw(gain: float) -> Frame:
+        figure, plane, curve = _panels(1.7, "Filters of unit variance", "Each penalty along the ellipse")
+        ellipse = DIRECTIONS / np.sqrt(_variance(DIRECTIONS, np.diag([1, gain**2])))[:, None]
+        l1 = np.abs(ellipse[RIGHT_HALF]).sum(axis=1)
+        plane.plot(*ellipse.T, color=BLACK)
+        _draw_filter(plane, ellipse[RIGHT_HALF][::-1][l1[::-1].argmin()], COLOURS["arvaneh_l1"])
+        curve.plot(HALF_DEGREES, l1, color=COLOURS["arvaneh_l1"], label="ℓ₁")
+        curve.plot(
+            HALF_DEGREES, np.abs(DIRECTIONS[RIGHT_HALF]).sum(axis=1), color=COLOURS["arvaneh"], label="ℓ₁/ℓ₂"
+        )
+        curve.set(ylim=(0, 2.3), ylabel="penalty", yticks=[0, 1, 2])
+        curve.legend(loc="upper center", ncols=2)
+        return Frame(
+            figure,
+            f"Channel 2 is {gain:g} times as loud as channel 1. Using it alone costs {1 / gain:.2f} in ℓ₁ and channel 1 alone costs 1. In ℓ₁/ℓ₂ both cost 1.",
+        )
+
+    alt = (
+        "An ellipse of allowed filters that flattens as one channel gets louder, and two penalties along it."
+    )
+    return Explorer(
+        draw, alt, gain=Control("gain of channel 2", [0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 3.0, 4.0], 2.0)
+    )
+
+
+def ratio_cone() -> Explorer:
+    """Zhou: the filters that meet the bound form a cone, which widens until it holds an axis."""
+    shares = _variance(DIRECTIONS, CLASS_2) / _variance(DIRECTIONS, CLASS_1)
+    shares /= shares.max()
+    filters, half_shares, colour = DIRECTIONS[RIGHT_HALF], shares[RIGHT_HALF], COLOURS["sdp"]
+
+    def draw(rho: float) -> Frame:
+        figure, plane, curve = _panels(
+            1.5, "The cone that meets the bound", "The variance ratio in each direction"
+        )
+        allowed = half_shares >= rho - 1e-12
+        best = np.where(allowed, np.abs(filters).sum(axis=1), np.inf).argmin()
+        for side in (3, -3):
+            plane.fill(*np.vstack([[0, 0], side * filters[allowed]]).T, color=colour, alpha=0.3)
+        plane.plot(*DIRECTIONS.T, color=BLACK, lw=1.2)
+        _draw_filter(plane, filters[best], colour)
+        curve.plot(HALF_DEGREES, half_shares, color=BLACK)
+        curve.fill_between(HALF_DEGREES, half_shares, where=allowed, color=colour, alpha=0.3)
+        curve.axhline(rho, color=colour, lw=1)
+        curve.plot(HALF_DEGREES[best], half_shares[best], "o", color=colour, ms=11, mec="white")
+        curve.set(ylim=(0, 1.05), ylabel="share of CSP's ratio τ", yticks=[0, 0.5, 1])
+        first, second = filters[best] + 0.0
+        return Frame(
+            figure,
+            f"At ρ = {rho:g} the sparsest unit filter in the cone is ({first:.2f}, {second:.2f}), with ‖w‖₁ = {abs(first) + abs(second):.2f}.",
+        )
+
+    alt = "A cone of allowed filters over the unit circle, and the variance ratio against the filter's direction."
+    return Explorer(draw, alt, rho=Control("ρ", np.arange(50, 101, 2) / 100, 0.8))

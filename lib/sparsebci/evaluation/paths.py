@@ -1,0 +1,38 @@
+"""Accuracy and channel count along a sparse method's path: what the main sliders show."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..methods.scoring import predict_with
+from ..methods.sparse import SparseFilter
+from .folds import Tally, covariances_and_codes, held_out_splits
+
+
+def sparsity_path(
+    data: Any, estimator: SparseFilter, values: Sequence[float], classifier: str
+) -> pd.DataFrame:
+    """Held-out accuracy of the channels that `estimator` keeps, for each value of its parameter.
+
+    Returns
+    -------
+    DataFrame
+        A `Tally` table by `value`. `n_channels` is the mean count in the training sets, and `filters`
+        are fitted on all trials, for drawing only.
+    """
+    covariances, codes = covariances_and_codes(data)
+    tally = Tally(codes, "value")
+    for split in held_out_splits(data, codes):
+        train, test = split
+        predictions: dict[bytes, np.ndarray] = {}  # many values keep the same channels
+        for value, fit in zip(values, estimator.path(covariances[train], codes[train], values), strict=True):
+            key = fit.support_.tobytes()
+            if key not in predictions:
+                predictions[key] = predict_with(fit.support_, covariances, codes, split, classifier)
+            tally.add((value,), test, predictions[key], n_channels=fit.support_.sum())
+    fits = estimator.path(covariances, codes, values)
+    return tally.table().assign(filters=[fit.filters_.tolist() for fit in fits])

@@ -1,0 +1,56 @@
+"""Fitted filters side by side, as stems and as scalp maps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import mne
+import numpy as np
+from matplotlib.figure import Figure
+
+from .scalp import add_colour_bar, draw_map, draw_stems
+from .style import new_figure, styled
+
+
+class Map(NamedTuple):
+    """One scalp map. With `mark`, the electrodes with a non-zero weight get a dot."""
+
+    title: str
+    values: np.ndarray
+    info: mne.Info
+    mark: bool = False
+
+
+@styled
+def weight_stems(panels: Mapping[str, tuple[np.ndarray, str]], info: mne.Info, n_columns: int = 1) -> Figure:
+    """One panel of stems for each title and (weights, colour), scaled to a largest weight of 1."""
+    n_rows = len(panels) // n_columns
+    figure = new_figure(info["description"], (10, 0.6 + 2.2 * n_rows))
+    grid = figure.subplots(n_rows, n_columns, sharex=True, sharey=True, squeeze=False)
+    for axes, (title, (weights, colour)) in zip(grid.flat, panels.items(), strict=True):
+        draw_stems(axes, weights / np.abs(weights).max(), info["ch_names"], colour)
+        axes.set(
+            title=f"{title}: {np.count_nonzero(weights)} of {len(weights)} weights", ylabel="weight / largest"
+        )
+        axes.set_ylim(-1.35, 1.35)
+        axes.label_outer()
+    return figure
+
+
+@styled
+def scalp_maps(rows: Sequence[Sequence[Map]], source: str) -> Figure:
+    """A grid of maps, each scaled to its own largest value."""
+    n_columns = len(rows[0])
+    figure = new_figure(source, (10, 0.5 + len(rows) * min(3.6, 0.5 + 8.8 / n_columns)))
+    grid = figure.subplots(len(rows), n_columns, squeeze=False)
+    images = []
+    for axes, (title, values, info, mark) in zip(
+        grid.flat, (each for row in rows for each in row), strict=True
+    ):
+        kept = values != 0 if mark else None
+        few = np.count_nonzero(values) <= (8 if n_columns > 3 else 20)
+        images.append(draw_map(axes, values / np.abs(values).max(), info, title, kept=kept, names=few))
+        axes.title.set_size(12)
+    add_colour_bar(next((image for image in images if image is not None), None), grid, "value / largest")
+    return figure

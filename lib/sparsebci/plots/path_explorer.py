@@ -1,0 +1,143 @@
+"""The main explorer of the three sparse CSP notebooks."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.ticker import NullLocator
+
+from ..evaluation.statistics import accuracy_interval
+from .explorer import Control, Explorer, Frame
+from .scalp import HALO, MAX_NAMES, cap_layout, draw_montage
+from .style import CLASS_COLOURS, COLOURS, GREY, mark_chance, new_figure
+
+
+class _Scene:
+    """One subject's picture. What never moves is rendered once, and each frame is painted over it."""
+
+    def __init__(self, rows: pd.DataFrame, info: mne.Info, symbol: str, colour: str) -> None:
+        self.rows, self.names, self.symbol = rows.set_index("value"), info["ch_names"], symbol
+        self.layout, self.colour = cap_layout(info), colour
+        self.figure = figure = new_figure(info["description"], (10, 5.8), fixed=True)
+        self.stems = figure.add_axes((0.08, 0.62, 0.47, 0.31))
+        self.accuracy = figure.add_axes((0.08, 0.12, 0.195, 0.32))
+        self.count = figure.add_axes((0.355, 0.12, 0.195, 0.32))
+        self.cap = figure.add_axes((0.57, 0.07, 0.42, 0.84))
+
+        self.stems.axhline(0, color=GREY, lw=0.8)
+        self.stems.set(
+            xlim=(-1, len(self.names)), ylim=(-1.15, 1.15), yticks=[-1, 0, 1], xlabel="channel index"
+        )
+        self.stems.set(ylabel="weight / largest", title="Filter weights, fitted on all trials")
+        values, accuracies = rows["value"], rows["accuracy"]
+        _, low, high = np.transpose(
+            [accuracy_interval(each, rows["n_trials"].iloc[0]) for each in accuracies]
+        )
+        self.accuracy.fill_between(values, low, high, color=colour, alpha=0.15, lw=0)
+        self.accuracy.plot(values, accuracies, color=colour)
+        chance = rows["chance"].iloc[0]
+        mark_chance(self.accuracy, chance)
+        self.accuracy.set(
+            xlabel=symbol, ylabel="held-out accuracy (%)", ylim=(min(chance - 15, low.min()), 101)
+        )
+        self.count.plot(values, [np.any(each, axis=0).sum() for each in rows["filters"]], color=colour)
+        ticks = [tick for tick in (1, 3, 10, 30, 100) if tick <= len(self.names)]
+        self.count.set(
+            xlabel=symbol, ylabel="electrodes kept", yscale="log", ylim=(0.8, 1.2 * len(self.names))
+        )
+        self.count.set_yticks(ticks, [str(tick) for tick in ticks])
+        self.count.yaxis.set_minor_locator(NullLocator())
+        if self.layout is None:
+            self.cap.set_title("Kept electrodes (positions unknown)")
+            self.cap.axis("off")
+        else:
+            draw_montage(
+                self.cap, np.zeros(len(self.names), dtype=bool), info, "Filter on the scalp (area: |weight|)"
+            )
+        for axes in figure.axes:
+            axes.set_autoscale_on(False)
+        self.canvas = FigureCanvasAgg(figure)
+        self.canvas.draw()
+        self.background = self.canvas.copy_from_bbox(figure.bbox)
+
+    def frame(self, value: float) -> Frame:
+        row = self.rows.loc[value]
+        filters = np.array(row["filters"])
+        filters /= np.abs(filters).max(axis=1, keepdims=True)
+        strength = np.abs(filters).max(axis=0)
+        kept = np.argsort(-strength, kind="stable")[: np.count_nonzero(strength)]
+        artists = self._weights(filters) + self._names(kept)
+        for axes, height in [(self.accuracy, row["accuracy"]), (self.count, len(kept))]:
+            artists += [axes.axvline(value, color="black", lw=1), *axes.plot(value, height, "ko")]
+        self.canvas.restore_region(self.background)
+        for artist in artists:
+            self.figure.draw_artist(artist)
+            artist.remove()
+        names = ", ".join(self.names[index] for index in kept[:10]) + (", …" if len(kept) > 10 else "")
+        caption = (
+            f"{self.symbol} = {value:g} keeps {len(kept)} of {len(self.names)} electrodes ({names}). Held-out accuracy "
+            f"{accuracy_interval(row['accuracy'], row['n_trials'])}% (95% interval); chance {row['chance']:.0f}%."
+        )
+        return Frame(np.array(self.canvas.buffer_rgba()), caption)
+
+    def _weights(self, filters: np.ndarray) -> list[Any]:
+        artists: list[Any] = []
+        for index, weights in enumerate(filters):
+            colour = self.colour if len(filters) == 1 else CLASS_COLOURS[index % len(CLASS_COLOURS)]
+            used = np.flatnonzero(weights)
+            artists.append(self.stems.vlines(used, 0, weights[used], color=colour, lw=1.3))
+            artists.append(self.stems.scatter(used, weights[used], s=16, color=colour))
+            if self.layout is not None:
+                sizes = 12 + 330 * np.abs(weights[used])
+                artists.append(self.cap.scatter(*self.layout[used].T, s=sizes, color=colour, alpha=0.7, lw=0))
+            if len(filters) == 2:
+                label = f"● loud in class {index + 1}"
+                artists.append(
+                    self.cap.text(
+                        0.1 + 0.45 * index, -0.07, label, color=colour, transform=self.cap.transAxes
+                    )
+                )
+        return artists
+
+    def _names(self, kept: np.ndarray) -> list[Any]:
+        """Name the kept electrodes, or the strongest if they are too many to read."""
+        named = kept if len(kept) <= MAX_NAMES else kept[:8]
+        if self.layout is None:
+            return [self.cap.text(0.2, 0.95, "\n".join(self.names[index] for index in named), va="top")]
+        return [
+            self.cap.text(x, y + 0.05, self.names[index], size=10, ha="center", path_effects=HALO)
+            for index, (x, y) in zip(named, self.layout[named], strict=True)
+            if not np.isnan(x)
+        ]
+
+
+def path_explorer(
+    table: pd.DataFrame, infos: Mapping[str, mne.Info], method: str, symbol: str, start: float
+) -> Explorer:
+    """One slider for the stems, the scalp and the cursors on both curves, and a menu of subjects.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Rows of `sparsity_path` for one or more subjects, all with the same values.
+    infos : mapping
+        Each subject's channels and source.
+    """
+
+    @functools.cache
+    def scene(subject: str) -> _Scene:
+        return _Scene(table[table["subject"] == subject], infos[subject], symbol, COLOURS[method])
+
+    subjects: Sequence[str] = list(dict.fromkeys(table["subject"]))
+    return Explorer(
+        lambda value, subject: scene(subject).frame(value),
+        f"Filter weights as stems and on the scalp, with accuracy and electrode count against {symbol}.",
+        value=Control(symbol, sorted(set(table["value"])), start),
+        subject=Control("subject", subjects, menu=True),
+    )

@@ -1,0 +1,95 @@
+"""A recommendation as figures and as one self-contained page."""
+
+from __future__ import annotations
+
+import base64
+from html import escape
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..evaluation.recommendation import Recommendation
+from ..evaluation.statistics import accuracy_interval
+from .curves import count_axis
+from .scalp import draw_montage
+from .style import COLOURS, GREEN, GREY, LABELS, VERMILION, mark_chance, new_figure, styled, to_png
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>Which electrodes to keep</title><link rel="icon" href="data:,">
+<style>body{{font:17px/1.5 system-ui,sans-serif;max-width:58em;margin:2em auto;padding:0 1em;color:#222}}
+img{{max-width:100%}} td,th{{padding:.2em 1.5em .2em 0;text-align:left}} small{{color:#555}}
+.verdict{{border-left:5px solid {colour};padding:.5em 1em;background:#f5f5f5}}</style></head><body>
+<h1>Which electrodes to keep</h1>
+<p>{source}: {trials}.</p>
+<p>Best first: <strong>{channels}</strong></p>
+<p class="verdict">{verdict}</p>
+{scores}
+<p>The choice was repeated inside each of {n_folds} folds, so the accuracy is what to expect of new trials from the
+same sitting. The intervals count trials and know nothing of another day or cap.</p>
+<img src="data:image/png;base64,{overview}" alt="The cap with the kept electrodes; accuracy against their number.">
+<img src="data:image/png;base64,{frequency}" alt="Bars of how often each electrode was chosen.">
+<p>An electrode that few folds chose has stand-ins that serve about as well.</p>
+<p><small>{settings}</small></p>
+</body></html>
+"""
+
+
+def score_table(result: Recommendation) -> pd.DataFrame:
+    """The recommended electrodes' accuracy beside the baselines and chance."""
+    rows = [(f"Selected ({len(result.channels)})", f"{result.accuracy}")]
+    rows += [(LABELS[key], f"{estimate}") for key, estimate in result.baselines.items()]
+    if "c3_cz_c4" not in result.baselines:
+        rows.append((LABELS["c3_cz_c4"], "not in this recording"))
+    return pd.DataFrame(
+        [*rows, ("Chance", f"{result.chance:.1f}")], columns=["electrodes", "accuracy, % [95% interval]"]
+    )
+
+
+@styled
+def overview(result: Recommendation) -> Figure:
+    """The cap with the kept electrodes, and accuracy against their number."""
+    figure = new_figure(result.info["description"], (10, 4.6))
+    cap, axes = figure.subplots(1, 2)
+    draw_montage(cap, np.isin(result.info["ch_names"], result.channels), result.info, "Electrodes to keep")
+    curve, colour = result.curve, COLOURS[result.method]
+    _, low, high = np.transpose([accuracy_interval(row.accuracy, row.n_trials) for row in curve.itertuples()])
+    axes.fill_between(curve["n_channels"], low, high, color=colour, alpha=0.15, lw=0, label="95% interval")
+    axes.plot(curve["n_channels"], curve["accuracy"], "o-", color=colour, label=LABELS[result.method])
+    axes.axvline(len(result.channels), color="black", lw=1)
+    mark_chance(axes, result.chance)
+    count_axis(axes, curve["n_channels"].tolist())
+    axes.set(ylabel="held-out accuracy (%)", ylim=(0, 101), title="Accuracy against electrode count")
+    axes.legend(loc="lower right")
+    return figure
+
+
+@styled
+def frequencies(result: Recommendation) -> Figure:
+    """How often each electrode was chosen; the 40 commonest at most."""
+    figure = new_figure(result.info["description"], (10, 3.4))
+    axes = figure.subplots()
+    order = np.argsort(-result.frequency, kind="stable")[: min(40, np.count_nonzero(result.frequency))]
+    names = [result.info["ch_names"][index] for index in order]
+    colours = [COLOURS[result.method] if name in result.channels else GREY for name in names]
+    axes.bar(range(len(names)), 100 * result.frequency[order], color=colours)
+    axes.set_xticks(range(len(names)), names, rotation=90 if len(names) > 16 else 0)
+    axes.set(ylabel="folds (%)", title="How often each electrode was chosen (coloured: in the final choice)")
+    return figure
+
+
+def report_html(result: Recommendation, settings: str) -> str:
+    """The whole report, with its pictures embedded."""
+    return _PAGE.format(
+        colour=GREEN if result.decodable else VERMILION,
+        source=escape(result.info["description"] or "Your recording"),
+        trials=escape(", ".join(f"{count} trials of {label}" for label, count in result.trials.items())),
+        channels=escape(", ".join(result.channels)),
+        verdict=escape(result.verdict()),
+        scores=score_table(result).to_html(index=False, border=0, justify="left"),
+        n_folds=result.n_folds,
+        overview=base64.b64encode(to_png(overview(result), small=True)).decode(),
+        frequency=base64.b64encode(to_png(frequencies(result), small=True)).decode(),
+        settings=escape(settings),
+    )

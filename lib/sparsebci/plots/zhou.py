@@ -1,0 +1,91 @@
+"""The figures of Zhou's notebook."""
+
+from __future__ import annotations
+
+import mne
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..evaluation.folds import summarise
+from .selectors import montages
+from .style import COLOURS, GREY, MAP_COLOURS, VERMILION, mark_chance, new_figure, styled
+
+
+def selection_process(filters: np.ndarray, info: mne.Info) -> Figure:
+    """Each filter's electrodes, and their union: the montage."""
+    masks = {
+        "Filter 1 uses": filters[0] != 0,
+        "Filter 2 uses": filters[1] != 0,
+        "The montage keeps": filters.any(axis=0),
+    }
+    return montages({f"{title} {mask.sum()}": mask for title, mask in masks.items()}, info)
+
+
+@styled
+def lifted_matrix(matrix: np.ndarray, info: mne.Info, rho: float) -> Figure:
+    """W among its heaviest channels, and its eigenvalues."""
+    figure = new_figure(info["description"], (10, 4.6))
+    picture, spectrum = figure.subplots(1, 2, width_ratios=[3, 2])
+    shown = np.argsort(-np.diag(matrix), kind="stable")[:12]
+    names, limit = [info["ch_names"][index] for index in shown], np.abs(matrix).max()
+    image = picture.imshow(matrix[np.ix_(shown, shown)], cmap=MAP_COLOURS, vmin=-limit, vmax=limit)
+    picture.set_xticks(range(len(names)), names, rotation=90)
+    picture.set_yticks(range(len(names)), names)
+    picture.set_title(f"W at ρ = {rho:g}: its {len(names)} heaviest channels")
+    figure.colorbar(image, label="entry of W")
+    values = np.linalg.eigvalsh(matrix)[::-1][:5]
+    spectrum.bar_label(
+        spectrum.bar(range(1, len(values) + 1), values, color=COLOURS["sdp"]),
+        fmt=lambda value: f"{abs(value):.2f}",
+    )
+    spectrum.set(
+        xlabel="eigenvalue, largest first", ylabel="share of the trace", ylim=(0, 1.08), title="Rank one?"
+    )
+    return figure
+
+
+@styled
+def relaxation_quality(table: pd.DataFrame, source: str) -> Figure:
+    """From `tightness`: who meets the bound, and how far our filter is from the certified limit."""
+    figure = new_figure(source, (10, 4.4))
+    bound, gap = figure.subplots(1, 2)
+    span = [table["rho"].min(), 1]
+    bound.plot(span, span, color=GREY, lw=1, label="the bound")
+    bound.scatter(
+        table["rho"], table["textbook_share"], marker="x", color=VERMILION, label="W's leading eigenvector"
+    )
+    bound.scatter(table["rho"], table["share"], s=18, color=COLOURS["sdp"], label="our filter", zorder=3)
+    bound.set(xlabel="ρ", ylabel="share of CSP's variance ratio", title="Below the line breaks the bound")
+    bound.legend(loc="upper left")
+    excess = 100 * (table["reached"] / table["lower_bound"] - 1)
+    for label, rows, face in [
+        ("W of rank one", table["rank"] == 1, COLOURS["sdp"]),
+        ("higher rank", table["rank"] > 1, "none"),
+    ]:
+        gap.scatter(
+            table.loc[rows, "rho"], excess[rows], facecolors=face, edgecolors=COLOURS["sdp"], label=label
+        )
+    gap.set(xlabel="ρ", ylabel="‖w‖₁² above the lower bound (%)", title="At 0 the filter is provably optimal")
+    gap.legend(loc="upper left")
+    return figure
+
+
+@styled
+def effect_of_rho(path: pd.DataFrame, source: str) -> Figure:
+    """From `sparsity_path`: accuracy and electrode count against rho."""
+    figure = new_figure(source, (10, 4))
+    accuracy, count = figure.subplots(1, 2)
+    summary, colour = summarise(path, "value"), COLOURS["sdp"]
+    accuracy.plot(summary["value"], summary["accuracy"], "o-", color=colour)
+    accuracy.fill_between(summary["value"], summary["low"], summary["high"], color=colour, alpha=0.15, lw=0)
+    mark_chance(accuracy, summary["chance"].mean())
+    accuracy.set(xlabel="ρ (1 is CSP)", ylabel="held-out accuracy (%)", title="Accuracy (band: 95% interval)")
+    accuracy.set_ylim(min(40, summary["low"].min()), 100)
+    counts = path.pivot_table("n_channels", "value", "subject")
+    count.plot(counts, color=colour, lw=0.8, alpha=0.4)
+    count.plot(counts.mean(axis=1), "o-", color=colour, lw=3)
+    count.set(
+        xlabel="ρ (1 is CSP)", ylabel="electrodes kept", ylim=(0, None), title="Count (thin: each subject)"
+    )
+    return figure
