@@ -24,7 +24,7 @@ def _variance(filters: np.ndarray, covariance: np.ndarray) -> np.ndarray:
 def _panels(limit: float, plane_title: str, curve_title: str) -> tuple[Figure, Axes, Axes]:
     """The plane of filters, and beside it some quantity against the filter's direction."""
     figure = new_figure("a two-channel toy, not EEG", (10, 4.4), fixed=True)
-    plane, curve = figure.add_axes((0.07, 0.16, 0.33, 0.75)), figure.add_axes((0.52, 0.16, 0.45, 0.75))
+    plane, curve = figure.add_axes((0.07, 0.18, 0.3212, 0.73)), figure.add_axes((0.51, 0.18, 0.44, 0.73))
     plane.plot([-limit, limit, np.nan, 0, 0], [0, 0, np.nan, -limit, limit], color=GREY, lw=0.7)
     plane.set(
         xlim=(-limit, limit), ylim=(-limit, limit), xlabel="weight of channel 1", ylabel="weight of channel 2"
@@ -67,10 +67,11 @@ def l1_ball() -> Explorer:
         first, second = filters[best] + 0.0
         return Frame(
             figure,
-            f"At ρ = {rho:g} the best filter is ({first:.2f}, {second:.2f}), and class 1's variance is {variance[best]:.2f}.",
+            f"At ρ = {rho:g} the best filter is ({first:.2f}, {second:.2f}), "
+            f"and class 1's variance is {variance[best]:.2f}.",
         )
 
-    alt = "An ellipse of allowed filters with a diamond through the best one, and the objective along the ellipse."
+    alt = "An ellipse of allowed filters with a diamond through the best, and the objective along it."
     return Explorer(draw, alt, rho=Control("ρ", np.arange(0, 41, 2) / 100, 0.1))
 
 
@@ -91,7 +92,9 @@ def l1_against_ratio() -> Explorer:
         curve.legend(loc="upper center", ncols=2)
         return Frame(
             figure,
-            f"Channel 2 is {gain:g} times as loud as channel 1. Using it alone costs {1 / gain:.2f} in ℓ₁ and channel 1 alone costs 1. In ℓ₁/ℓ₂ both cost 1.",
+            f"Channel 2 is {gain:g} times as loud as channel 1. "
+            f"Using it alone costs {1 / gain:.2f} in ℓ₁ "
+            "and channel 1 alone costs 1. In ℓ₁/ℓ₂ both cost 1.",
         )
 
     alt = (
@@ -126,8 +129,9 @@ def ratio_cone() -> Explorer:
         first, second = filters[best] + 0.0
         return Frame(
             figure,
-            f"At ρ = {rho:g} the sparsest unit filter in the cone is ({first:.2f}, {second:.2f}), with ‖w‖₁ = {abs(first) + abs(second):.2f}.",
+            f"At ρ = {rho:g} the sparsest unit filter in the cone is ({first:.2f}, {second:.2f}), "
+            f"with ‖w‖₁ = {abs(first) + abs(second):.2f}.",
         )
 
-    alt = "A cone of allowed filters over the unit circle, and the variance ratio against the filter's direction."
+    alt = "A cone of allowed filters over the unit circle, and the variance ratio by direction."
     return Explorer(draw, alt, rho=Control("ρ", np.arange(50, 101, 2) / 100, 0.8))

@@ -103,7 +103,7 @@ def results_table(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def solver_effort(data: Any) -> pd.DataFrame:
-    """Table II: mean processor time and iterations of one descent from the CSP start, as the paper solves it."""
+    """Table II: mean processor time and iterations of one descent from the paper's start, CSP."""
     covariances, codes = covariances_and_codes(data)
     working = np.flatnonzero(np.diag(covariances.mean(axis=0)))
     means = class_means(covariances, codes, normalize_trace=True)[:, working[:, None], working]

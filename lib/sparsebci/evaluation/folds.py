@@ -12,7 +12,7 @@ import pandas as pd
 from ..methods.inputs import read_labels, read_trials
 from ..methods.rank import find_signal_space
 from ..methods.scoring import Split, stratified_folds
-from .statistics import Estimate, chance_level, mean_accuracy, mean_interval, paired_p
+from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_accuracy, mean_interval, paired_p
 
 
 def covariances_and_codes(data: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -61,7 +61,7 @@ class Tally:
         self.extras[setting].append(extras)
 
     def table(self) -> pd.DataFrame:
-        """One row a setting: `accuracy` and `chance` in percent, `n_trials`, and each tested trial's `hits`."""
+        """One row a setting: `accuracy` and `chance` in percent, `n_trials`, and each trial's `hits`."""
         return pd.DataFrame(self._rows())
 
     def _rows(self) -> Iterator[dict[str, Any]]:
@@ -82,35 +82,37 @@ def accuracy_of(rows: pd.DataFrame) -> Estimate:
     return mean_accuracy(rows["accuracy"], rows["n_trials"])
 
 
-def _differences(first: pd.DataFrame, second: pd.DataFrame) -> np.ndarray:
-    """Paired differences in points: over subjects, or over test trials if there is only one subject."""
+def _differences(first: pd.DataFrame, second: pd.DataFrame) -> list[np.ndarray]:
+    """Each shared subject's trial-by-trial differences, in points."""
+
+    def hits(rows: pd.DataFrame, subject: str) -> np.ndarray:
+        return np.mean(rows.loc[rows["subject"] == subject, "hits"].tolist(), axis=0)
+
     shared = sorted(set(first["subject"]) & set(second["subject"]))
-    if len(shared) != 1:
-        first_means, second_means = (
-            rows.groupby("subject")["accuracy"].mean()[shared] for rows in (first, second)
-        )
-        return (first_means - second_means).to_numpy()
-    ours, theirs = (
-        np.mean(rows.loc[rows["subject"] == shared[0], "hits"].tolist(), axis=0) for rows in (first, second)
-    )
-    return 100 * (ours - theirs)
+    return [100 * (hits(first, subject) - hits(second, subject)) for subject in shared]
 
 
 def gain(first: pd.DataFrame, second: pd.DataFrame) -> Estimate:
-    """How many points `first` scores above `second`. Several rows of one subject are averaged."""
+    """How many points `first` scores above `second`. Several rows of one subject are averaged.
+
+    The interval is over subjects, or over the pooled trials of fewer than `MIN_SUBJECTS`.
+    """
     differences = _differences(first, second)
-    if not len(differences):
+    if not differences:
         return Estimate(np.nan, np.nan, np.nan)
-    if len(set(first["subject"]) & set(second["subject"])) > 1:
-        return mean_interval(differences)
     # One imagined win and one loss, so that a few trials without a disagreement don't pass for certainty.
-    return mean_interval([*differences, -100, 100])._replace(value=float(differences.mean()))
+    trials = np.concatenate([*differences, [-100, 100]])
+    if len(differences) < MIN_SUBJECTS:
+        return mean_interval(trials)._replace(value=float(trials[:-2].mean()))
+    return mean_interval([each.mean() for each in differences], trials.std() / np.sqrt(len(trials)))
 
 
 def gain_p(first: pd.DataFrame, second: pd.DataFrame) -> float:
-    """The paired t-test of `gain`."""
+    """The paired t-test of `gain`, over subjects or pooled trials likewise."""
     differences = _differences(first, second)
-    return paired_p(differences, np.zeros(len(differences)))
+    few = 0 < len(differences) < MIN_SUBJECTS
+    values = np.concatenate(differences) if few else [each.mean() for each in differences]
+    return paired_p(values, np.zeros(len(values)))
 
 
 def summarise(table: pd.DataFrame, *by: str) -> pd.DataFrame:

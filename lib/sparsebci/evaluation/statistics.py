@@ -7,6 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
+# Fewer subjects say next to nothing about their spread. Their trials are pooled instead, and the
+# interval then speaks for those people alone.
+MIN_SUBJECTS = 5
+
 
 class Estimate(NamedTuple):
     """A value with its 95% interval. The bounds are NaN when the data cannot give one."""
@@ -35,21 +39,27 @@ def accuracy_interval(accuracy: float, n_trials: int) -> Estimate:
     )
 
 
-def mean_interval(values: Any) -> Estimate:
-    """Student's interval of a mean: of subjects' scores, or of paired differences."""
+def mean_interval(values: Any, least_error: float = 0.0) -> Estimate:
+    """Student's interval of a mean: of subjects' scores, or of paired differences.
+
+    The standard error is at least `least_error`. Values that happen to be all equal give no interval.
+    """
     values = np.asarray(values, dtype=float)
     mean = float(values.mean())
-    if len(values) < 2:
+    if len(values) < 2 or (np.ptp(values) < 1e-9 and not least_error):
         return Estimate(mean, np.nan, np.nan)
-    half = float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+    half = float(
+        stats.t.ppf(0.975, len(values) - 1) * max(values.std(ddof=1) / np.sqrt(len(values)), least_error)
+    )
     return Estimate(mean, mean - half, mean + half)
 
 
 def mean_accuracy(accuracies: Any, n_trials: Any) -> Estimate:
-    """Mean accuracy in percent: with Student's interval over subjects, or Wilson's for one subject."""
+    """Mean accuracy in percent, with Student's interval over subjects, or Wilson's over few subjects' trials."""
     accuracies = np.asarray(accuracies, dtype=float)
-    if len(accuracies) == 1:
-        return accuracy_interval(float(accuracies[0]), int(np.asarray(n_trials).ravel()[0]))
+    if len(accuracies) < MIN_SUBJECTS:
+        counts = np.broadcast_to(np.asarray(n_trials, dtype=float), accuracies.shape)
+        return accuracy_interval(float(accuracies.mean()), round(len(counts) * stats.hmean(counts)))
     mean, low, high = mean_interval(accuracies)
     return Estimate(mean, max(low, 0.0), min(high, 100.0))
 

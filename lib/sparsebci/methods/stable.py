@@ -41,11 +41,14 @@ def stable_ranking(covariances: np.ndarray, codes: np.ndarray, positions: np.nda
 
     filters, worth = [], []
     for side, contrast in enumerate(contrasts(means, np.eye(len(scale)))):
-        trust = np.sqrt(_expected_effect(power, codes == side, sensorimotor_prior(positions)))
+        responds, known, unknown = _posterior(power, codes == side, sensorimotor_prior(positions))
         # CSP in the whitened space, with the class difference damped wherever we don't trust it.
-        differences, directions = np.linalg.eigh((contrast.first - contrast.second) * np.outer(trust, trust))
-        filters.append(directions.T @ sharpen)
-        worth.append(differences**2)
+        trust = np.sqrt(np.outer(responds, responds))
+        differences, directions = np.linalg.eigh((contrast.first - contrast.second) * trust)
+        # An expected squared effect is a squared mean plus a variance. The CSP filters share the first,
+        # and each electrode keeps the second: what it may yet turn out to hold.
+        filters += [directions.T @ sharpen, sharpen]
+        worth += [known.sum() * differences**2 / (differences @ differences + 1e-300), unknown]
     return _eliminate(correlation + 1e-3 * np.eye(len(scale)), np.vstack(filters), np.concatenate(worth))
 
 
@@ -56,10 +59,11 @@ def sensorimotor_prior(positions: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(near), PRIOR_UNPLACED, PRIOR_ELSEWHERE + near)
 
 
-def _expected_effect(power: np.ndarray, members: np.ndarray, prior: np.ndarray) -> np.ndarray:
-    """Posterior mean of each channel's squared effect, if it is either zero or normal with sd EFFECT_SIZE.
+def _posterior(power: np.ndarray, members: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each channel's chance of responding, and the squared mean and the variance of its effect.
 
-    The evidence grows with the number of trials while the prior stays, so the data can overrule it.
+    The effect is either zero or normal with a deviation of EFFECT_SIZE. The evidence grows with the
+    number of trials while the prior stays, so the data can overrule it.
     """
     inside, outside = power[members], power[~members]
     spread = (len(inside) * inside.var(axis=0) + len(outside) * outside.var(axis=0)) / (len(power) - 2)
@@ -67,7 +71,9 @@ def _expected_effect(power: np.ndarray, members: np.ndarray, prior: np.ndarray) 
     t_squared = n_effective * (inside.mean(axis=0) - outside.mean(axis=0)) ** 2 / (spread + 1e-12)
     belief = 1 - 1 / (1 + n_effective * EFFECT_SIZE**2)
     log_bayes_factor = (belief * t_squared + np.log(1 - belief)) / 2
-    return expit(logit(prior) + log_bayes_factor) * (belief**2 * t_squared + belief)
+    responds = expit(logit(prior) + log_bayes_factor)
+    squared_mean = (responds * belief) ** 2 * t_squared
+    return responds, squared_mean, responds * (belief**2 * t_squared + belief) - squared_mean
 
 
 def _eliminate(covariance: np.ndarray, filters: np.ndarray, worth: np.ndarray) -> np.ndarray:

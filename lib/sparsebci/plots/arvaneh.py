@@ -57,7 +57,7 @@ def filter_maps(results: pd.DataFrame, infos: Mapping[str, mne.Info], source: st
         rows.append(
             [
                 Map(
-                    f"{subject}: {name} filter {side + 1}",
+                    f"{subject}\n{name} filter {side + 1}",
                     np.array(filters[method][side]),
                     infos[subject],
                     mark,

@@ -105,10 +105,11 @@ def turn_a_filter(
         w = directions[angle]
         return Frame(
             figure,
-            f"The filter {w[0]:.2f} × {names[0]} {w[1]:+.2f} × {names[1]} gives {classes[0]} {shares[angle]:.0f}% of the variance.",
+            f"The filter {w[0]:.2f} × {names[0]} {w[1]:+.2f} × {names[1]} "
+            f"gives {classes[0]} {shares[angle]:.0f}% of the variance.",
         )
 
-    alt = "Two overlapping clouds of samples with a line through them, and one class's share of variance by angle."
+    alt = "Two clouds of samples with a line through them, and one class's share of variance by angle."
     return Explorer(draw, alt, angle=Control("angle", range(0, 181, 5), 45))
 
 

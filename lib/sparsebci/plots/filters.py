@@ -42,7 +42,7 @@ def weight_stems(panels: Mapping[str, tuple[np.ndarray, str]], info: mne.Info, n
 def scalp_maps(rows: Sequence[Sequence[Map]], source: str) -> Figure:
     """A grid of maps, each scaled to its own largest value."""
     n_columns = len(rows[0])
-    figure = new_figure(source, (10, 0.5 + len(rows) * min(3.6, 0.5 + 8.8 / n_columns)))
+    figure = new_figure(source, (10, 0.5 + len(rows) * min(3.6, 0.7 + 8.2 / n_columns)))
     grid = figure.subplots(len(rows), n_columns, squeeze=False)
     images = []
     for axes, (title, values, info, mark) in zip(

@@ -14,7 +14,7 @@ from matplotlib.ticker import NullLocator
 
 from ..evaluation.statistics import accuracy_interval
 from .explorer import Control, Explorer, Frame
-from .scalp import HALO, MAX_NAMES, cap_layout, draw_montage
+from .scalp import MAX_NAMES, cap_layout, draw_montage, name_electrodes
 from .style import CLASS_COLOURS, COLOURS, GREY, mark_chance, new_figure
 
 
@@ -81,8 +81,9 @@ class _Scene:
             artist.remove()
         names = ", ".join(self.names[index] for index in kept[:10]) + (", …" if len(kept) > 10 else "")
         caption = (
-            f"{self.symbol} = {value:g} keeps {len(kept)} of {len(self.names)} electrodes ({names}). Held-out accuracy "
-            f"{accuracy_interval(row['accuracy'], row['n_trials'])}% (95% interval); chance {row['chance']:.0f}%."
+            f"{self.symbol} = {value:g} keeps {len(kept)} of {len(self.names)} electrodes ({names}). "
+            f"Held-out accuracy in percent: {accuracy_interval(row['accuracy'], row['n_trials'])}; "
+            f"chance is {row['chance']:.0f}."
         )
         return Frame(np.array(self.canvas.buffer_rgba()), caption)
 
@@ -95,7 +96,11 @@ class _Scene:
             artists.append(self.stems.scatter(used, weights[used], s=16, color=colour))
             if self.layout is not None:
                 sizes = 12 + 330 * np.abs(weights[used])
-                artists.append(self.cap.scatter(*self.layout[used].T, s=sizes, color=colour, alpha=0.7, lw=0))
+                artists.append(
+                    self.cap.scatter(
+                        self.layout[used, 0], self.layout[used, 1], s=sizes, color=colour, alpha=0.7, lw=0
+                    )
+                )
             if len(filters) == 2:
                 label = f"● loud in class {index + 1}"
                 artists.append(
@@ -110,11 +115,7 @@ class _Scene:
         named = kept if len(kept) <= MAX_NAMES else kept[:8]
         if self.layout is None:
             return [self.cap.text(0.2, 0.95, "\n".join(self.names[index] for index in named), va="top")]
-        return [
-            self.cap.text(x, y + 0.05, self.names[index], size=10, ha="center", path_effects=HALO)
-            for index, (x, y) in zip(named, self.layout[named], strict=True)
-            if not np.isnan(x)
-        ]
+        return name_electrodes(self.cap, self.layout, named, self.names, size=10)
 
 
 def path_explorer(

@@ -26,9 +26,9 @@ img{{max-width:100%}} td,th{{padding:.2em 1.5em .2em 0;text-align:left}} small{{
 <p>Best first: <strong>{channels}</strong></p>
 <p class="verdict">{verdict}</p>
 {scores}
-<p>The choice was repeated inside each of {n_folds} folds, so the accuracy is what to expect of new trials from the
-same sitting. The intervals count trials and know nothing of another day or cap.</p>
-<img src="data:image/png;base64,{overview}" alt="The cap with the kept electrodes; accuracy against their number.">
+<p>The choice was repeated inside each of {n_folds} folds, so the accuracy is what to expect of new
+trials from the same sitting. The intervals know nothing of another day or cap.</p>
+<img src="data:image/png;base64,{overview}" alt="The kept electrodes on the cap; accuracy by their number.">
 <img src="data:image/png;base64,{frequency}" alt="Bars of how often each electrode was chosen.">
 <p>An electrode that few folds chose has stand-ins that serve about as well.</p>
 <p><small>{settings}</small></p>

@@ -72,32 +72,40 @@ def draw_map(
         layout[known],
         axes=axes,
         sphere=1.0,
+        extrapolate="head" if known.sum() > 32 else "local",  # don't paint where a small cap measures nothing
         cmap=MAP_COLOURS,
         vlim=(-limit, limit),
         contours=0,
         sensors=False,
         show=False,
     )
-    axes.scatter(*layout.T, s=3, color=GREY, linewidths=0)
+    axes.scatter(layout[:, 0], layout[:, 1], s=3, color=GREY, linewidths=0)
     if kept is not None:
-        mark_electrodes(axes, layout, kept, info["ch_names"] if names else None)
+        axes.scatter(layout[kept, 0], layout[kept, 1], s=26, color=BLACK, edgecolors="white", lw=0.6)
+        if names and kept.sum() <= MAX_NAMES:
+            order = np.argsort(-np.abs(values), kind="stable")
+            name_electrodes(axes, layout, order[kept[order]], info["ch_names"])
     return image
 
 
-def mark_electrodes(axes: Axes, layout: np.ndarray, kept: np.ndarray, names: Any) -> list[Any]:
-    """Ring the kept electrodes, name them if they are few, and return the artists."""
-    shown = np.flatnonzero(kept & ~np.isnan(layout[:, 0]))
-    size = 26 if len(shown) <= MAX_NAMES else 10
-    artists: list[Any] = [
-        axes.scatter(*layout[shown].T, s=size, color=BLACK, edgecolors="white", lw=0.6, zorder=5)
-    ]
-    if names is not None and len(shown) <= MAX_NAMES:
-        for index in shown:
-            x, y = layout[index]
-            artists.append(
-                axes.text(x, y + 0.05, names[index], size=9, ha="center", path_effects=HALO, zorder=6)
-            )
-    return artists
+def name_electrodes(
+    axes: Axes, layout: np.ndarray, order: np.ndarray, names: Any, size: int = 9
+) -> list[Any]:
+    """Name the electrodes in `order` on the first free side, leaving out those that find no room."""
+    box = axes.get_window_extent()
+    letter = 2.3 * size / 72 * axes.figure.dpi / min(box.width, box.height)  # its height on the map
+    taken: list[tuple[float, float, float]] = []
+    labels = []
+    for index in order[~np.isnan(layout[order, 0])]:
+        half = 0.34 * letter * len(names[index])
+        for right, up in [(0, letter), (0, -letter), (half + letter / 2, 0), (-half - letter / 2, 0)]:
+            x, y = layout[index] + (right, up)
+            if all(abs(x - u) > half + width or abs(y - v) > letter for u, v, width in taken):
+                taken.append((x, y, half))
+                look: dict[str, Any] = {"ha": "center", "va": "center", "path_effects": HALO, "zorder": 6}
+                labels.append(axes.text(x, y, names[index], size=size, **look))
+                break
+    return labels
 
 
 @styled
@@ -117,7 +125,12 @@ def draw_stems(axes: Axes, values: np.ndarray, names: Any, colour: str = BLACK) 
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.vlines(used, 0, values[used], color=colour, linewidth=1.3)
     axes.scatter(used, values[used], s=16, color=colour, zorder=3)
+    named: list[int] = []
     for index in used[np.argsort(-np.abs(values[used]))[:5]]:
+        crowded = np.abs(values[named] - values[index]) < 0.25 * np.abs(values).max()
+        if (crowded & (np.abs(np.array(named) - index) < len(values) / 10)).any():
+            continue
+        named.append(index)
         side = "bottom" if values[index] > 0 else "top"
         axes.text(index, values[index], f" {names[index]}", size=9, va=side, path_effects=HALO)
     limit = 1.2 * float(np.abs(values).max()) or 1.0

@@ -60,10 +60,18 @@ def budget_explorer(
         else:
             turn = np.linspace(0, 2 * np.pi, 90)
             cap.plot(np.cos(turn), np.sin(turn), "k", [-0.12, 0, 0.12], [1, 1.12, 1], "k", lw=1)
-            cap.scatter(*layout.T, s=4, color=GREY)
-            cap.scatter(*layout.T, s=300 * frequency, color=COLOURS[key], alpha=0.6, lw=0)
+            cap.scatter(layout[:, 0], layout[:, 1], s=4, color=GREY)
+            cap.scatter(layout[:, 0], layout[:, 1], s=300 * frequency, color=COLOURS[key], alpha=0.6, lw=0)
             for index in np.flatnonzero((frequency > 0.5) & ~np.isnan(layout[:, 0])):
-                cap.text(*layout[index], names[index], size=9, ha="center", va="center", path_effects=HALO)
+                cap.text(
+                    layout[index, 0],
+                    layout[index, 1],
+                    names[index],
+                    size=9,
+                    ha="center",
+                    va="center",
+                    path_effects=HALO,
+                )
             cap.set(aspect=1, xlim=(-1.15, 1.15), ylim=(-1.1, 1.2))
             cap.axis("off")
         score = Estimate(*rows.loc[key, ["accuracy", "low", "high"]])

@@ -121,7 +121,23 @@ def to_png(picture: Figure | np.ndarray, dpi: int = 100, *, small: bool = False)
         pixels = picture
     image = Image.fromarray(pixels).convert("RGB")
     if small:
-        image = image.quantize(256, method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        image = _with_palette(image)
     buffer = io.BytesIO()
     image.save(buffer, "PNG", compress_level=9 if small else 1)
     return buffer.getvalue()
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """Reduce to 256 colours, keeping the commonest exact: a shifted tint shows in a large flat area."""
+    common = [colour for _, colour in sorted(image.getcolors(1 << 24) or [], reverse=True)[:32]]
+    reduced = image.quantize(256 - len(common), method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    indices, pixels = np.array(reduced), np.array(image.convert("RGBA")).view(np.uint32)[..., 0]
+    palette = np.zeros((256, 3), dtype=np.uint8)
+    found = np.reshape(reduced.getpalette() or [], (-1, 3))
+    palette[: len(found)] = found
+    for index, colour in enumerate(np.array(common, dtype=np.uint8), 256 - len(common)):
+        palette[index] = colour
+        indices[pixels == np.append(colour, np.uint8(255)).view(np.uint32)] = index
+    result = Image.fromarray(indices)
+    result.putpalette(palette.tobytes())
+    return result

@@ -21,7 +21,7 @@ def erd_time_course(curves: pd.DataFrame, source: str) -> Figure:
         axes.fill_between(rows["time"], low, high, color=colour, alpha=0.18, lw=0)
     axes.axhline(0, color=GREY, lw=0.8)
     axes.axvline(0, color=GREY, lw=0.8)
-    axes.set(xlabel="time from the cue (s)", ylabel="power, change from before the cue (%)")
+    axes.set(xlabel="time from the cue (s)", ylabel="change in power (%)")
     axes.set_title("The sparse filter's output on held-out trials (bands: 95% interval)")
     axes.legend()
     return figure

@@ -57,7 +57,6 @@ def relaxation_quality(table: pd.DataFrame, source: str) -> Figure:
     )
     bound.scatter(table["rho"], table["share"], s=18, color=COLOURS["sdp"], label="our filter", zorder=3)
     bound.set(xlabel="ρ", ylabel="share of CSP's variance ratio", title="Below the line breaks the bound")
-    bound.legend(loc="upper left")
     excess = 100 * (table["reached"] / table["lower_bound"] - 1)
     for label, rows, face in [
         ("W of rank one", table["rank"] == 1, COLOURS["sdp"]),
@@ -67,7 +66,7 @@ def relaxation_quality(table: pd.DataFrame, source: str) -> Figure:
             table.loc[rows, "rho"], excess[rows], facecolors=face, edgecolors=COLOURS["sdp"], label=label
         )
     gap.set(xlabel="ρ", ylabel="‖w‖₁² above the lower bound (%)", title="At 0 the filter is provably optimal")
-    gap.legend(loc="upper left")
+    figure.legend(loc="outside upper center", ncols=5, columnspacing=1, handletextpad=0.3)
     return figure
 
 

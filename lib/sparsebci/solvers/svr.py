@@ -11,6 +11,7 @@ from scipy.linalg import blas, lapack
 from sklearn.svm import SVR
 from sklearn.utils import gen_batches
 
+BLOCK_ROWS = 1024
 RELAXATION = 1.7
 STEP = 1.0  # ADMM's penalty; it suits targets of unit variance
 
@@ -63,18 +64,26 @@ def linear_svr(
     inverse = (vectors / np.maximum(values + alpha / STEP, floor)) @ vectors.T
 
     errors, dual = np.zeros_like(targets), np.zeros_like(targets)
+    products, total = (targets.T @ features).astype(float), targets.sum(axis=0, dtype=float)
     for _ in range(max_iterations):
-        wanted = targets - errors + dual
-        total = wanted.sum(axis=0, dtype=float)
-        weights = inverse @ ((wanted.T @ features).T - np.outer(means, total))
+        weights = inverse @ (products.T - np.outer(means, total))
         intercepts = total / n_samples - means @ weights
-        actual = targets - features @ weights.astype(dtype) - intercepts.astype(dtype)
-        # The loss's proximal step: pull each error towards the tube by at most 1 / STEP.
-        proposed = errors + RELAXATION * (actual - errors) + dual
-        dual = np.clip(proposed - np.clip(proposed, -epsilon, epsilon), -1 / STEP, 1 / STEP)
-        previous, errors = errors, proposed - dual
-        residuals = (actual - errors, STEP * (errors - previous))
-        if max(np.einsum("ij,ij->j", each, each).max() for each in residuals) <= tolerance**2 * n_samples:
+        slopes, offsets = weights.astype(dtype), intercepts.astype(dtype)
+        products, total, residuals = 0 * products, 0 * total, np.zeros((2, len(total)))
+        for rows in gen_batches(n_samples, BLOCK_ROWS):  # a block stays in the processor's cache
+            actual = targets[rows] - features[rows] @ slopes - offsets
+            # The loss's proximal step: pull each error towards the tube by at most 1 / STEP.
+            proposed = errors[rows] + RELAXATION * (actual - errors[rows]) + dual[rows]
+            dual[rows] = np.clip(proposed - np.clip(proposed, -epsilon, epsilon), -1 / STEP, 1 / STEP)
+            pulled = proposed - dual[rows]
+            residuals += [
+                np.einsum("ij,ij->j", d, d) for d in (actual - pulled, STEP * (pulled - errors[rows]))
+            ]
+            errors[rows] = pulled
+            wanted = targets[rows] - pulled + dual[rows]  # the next ridge regression's targets
+            products += wanted.T @ features[rows]
+            total += wanted.sum(axis=0)
+        if residuals.max() <= tolerance**2 * n_samples:
             return SVRSolution(weights, intercepts, True)
     return SVRSolution(weights, intercepts, False)
 
