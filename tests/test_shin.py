@@ -15,6 +15,7 @@ from sparsebci import CSP, SRC, FFTFeatures, load
 from sparsebci.evaluation import shin as protocol
 from sparsebci.evaluation.printed import printed_table
 from sparsebci.methods.shin import ToleranceWarning
+from sparsebci.plots import shin as plots
 from sparsebci.solvers.basis_pursuit import BasisPursuit
 
 MU = {"mu": (8, 15)}
@@ -146,6 +147,14 @@ def test_four_classes_are_decoded():
     pipeline = make_pipeline(CSP(1, transform_into="signals"), FFTFeatures(100, n_bins=3), SRC())
     labels = epochs.events[:, 2]
     assert np.mean(cross_val_predict(pipeline, epochs.get_data(), labels) == labels) > 0.45
+
+
+def test_a_sliders_frame_leaves_no_trace_in_the_next():
+    trials = protocol.BandTrials(noise_epochs(0, 20, 4), MU["mu"])
+    first, second = trials.code_trial(0), trials.code_trial(1, n_train=8)
+    picture = plots.coded_trial(first, trials.class_names, "noise")
+    before, other, after = picture(first), picture(second), picture(first)
+    assert np.array_equal(before, after) and not np.array_equal(before, other)
 
 
 def test_two_subjects_who_happen_to_agree_do_not_give_a_certain_lead():

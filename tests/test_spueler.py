@@ -64,6 +64,17 @@ def test_a_pattern_recovers_the_planted_source(spatial_filter):
     assert np.abs(np.corrcoef(PATTERN, patterns)[0, 1:]).max() > 0.98
 
 
+@pytest.mark.parametrize("spatial_filter", [CCAFilter(), RegressionFilter(), Xdawn()])
+def test_mne_reads_the_filters_and_their_evoked_shares(spatial_filter):
+    trials, labels = planted()
+    epochs = as_epochs(trials, labels)
+    read = mne.decoding.get_spatial_filter_from_estimator(
+        spatial_filter.fit(epochs), epochs.info, patterns_method="haufe"
+    )
+    X, Y = written_out(spatial_filter.transform(trials), labels)
+    np.testing.assert_allclose(read.evals, Y.var(axis=0) / X.var(axis=0))
+
+
 def test_template_channels_by_name():
     trials, labels = planted()
     by_name = CCAFilter(template_channels=["3", "0"]).fit(as_epochs(trials, labels))

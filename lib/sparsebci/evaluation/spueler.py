@@ -82,7 +82,7 @@ class Outcome:
     scores : dict
         Accuracy, balanced accuracy and AUC, in percent.
     output : int
-        The filter's output in which the training trials' classes differ most.
+        The channel or component in which the training trials' classes differ most.
     trials : ndarray, shape (n_test, n_times)
         That output, in standard deviations of the test trials.
     """
@@ -161,7 +161,9 @@ class Experiment:
         chain = make_pipeline(features, weighted_svm(labels)).fit(filtered[self.train], labels)
         decisions = chain.decision_function(filtered[self.test])
         scores = {metric: float(score(metric, self.rare[self.test], decisions)) for metric in METRICS}
-        output = self.clearest(filtered)
+        # A regression restores the channels, so it is shown at the same one as the unfiltered trials.
+        restores = isinstance(spatial_filter, RegressionFilter) and filtered.shape == self.data.shape
+        output = self.clearest(self.data if restores else filtered)
         shown = filtered[self.test, output]
         return Outcome(decisions, scores, output, (shown - shown.mean()) / (shown.std() or 1.0))
 

@@ -17,6 +17,7 @@ class _Baseline(EvokedFilter):
         moments = self._moments(X, y, one_class=True)
         self.filters_ = self._filters(moments)
         self.patterns_ = moments.patterns(self.filters_)
+        self.evals_ = moments.evoked_shares(self.filters_)
         return self
 
     def _filters(self, moments: Moments) -> np.ndarray:
@@ -85,4 +86,5 @@ class Xdawn(EvokedFilter):
         self.filters_ = xdawn.transform(whitener[np.newaxis])[0]
         # One at a time, because different classes' filters can be nearly the same.
         self.patterns_ = np.vstack([moments.patterns(row[np.newaxis]) for row in self.filters_])
+        self.evals_ = moments.evoked_shares(self.filters_)
         return self

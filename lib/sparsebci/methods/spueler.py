@@ -63,6 +63,11 @@ class Moments:
         values, vectors = values[-self.space.rank :], vectors[:, -self.space.rank :]
         return (vectors / np.sqrt(values + alpha / self.n_samples)).T @ standardiser
 
+    def evoked_shares(self, filters: np.ndarray) -> np.ndarray:
+        """The share of each filter's output variance that the class averages explain."""
+        evoked, total = (np.sum(filters @ each * filters, axis=1) for each in (self.evoked, self.total))
+        return evoked / np.where(total > 0, total, np.inf)
+
     def patterns(self, filters: np.ndarray) -> np.ndarray:
         """Haufe's patterns: the regression of the channels on the filters' outputs."""
         root = self.total @ self.whitener().T  # a square root of the covariance keeps more digits
@@ -133,6 +138,8 @@ class CCAFilter(EvokedFilter):
         Best first. Each output has unit variance on the training trials.
     correlations_ : ndarray, shape (n_components,)
         The canonical correlations on the training trials.
+    evals_ : ndarray, shape (n_components,)
+        Their squares, under MNE's name.
 
     References
     ----------
@@ -174,6 +181,7 @@ class CCAFilter(EvokedFilter):
         signs = np.sign(np.take_along_axis(patterns, np.abs(patterns).argmax(axis=1)[:, None], axis=1))
         self.filters_, self.patterns_ = signs * filters, signs * patterns
         self.correlations_ = np.linalg.norm(filters @ cross, axis=1)
+        self.evals_ = self.correlations_**2
         return self
 
     def _template(self, moments: Moments) -> np.ndarray:
@@ -222,6 +230,8 @@ class RegressionFilter(EvokedFilter):
         The channel that each output restores: all but the flat, duplicated, bad and non-EEG ones.
     filters_, patterns_ : ndarray, shape (n_filters, n_channels)
         Only for a linear regressor, whose intercept is dropped as in equation 6.
+    evals_ : ndarray, shape (n_filters,)
+        With `filters_`: the share of each output's variance that is evoked, under MNE's name for a score.
     converged_ : bool
 
     References
@@ -257,10 +267,11 @@ class RegressionFilter(EvokedFilter):
         else:
             filters = self._fit_samples(moments, alpha)
         if filters is None:
-            for stale in ("filters_", "patterns_"):
+            for stale in ("filters_", "patterns_", "evals_"):
                 self.__dict__.pop(stale, None)
         else:
             self.filters_, self.patterns_ = filters, moments.patterns(filters)
+            self.evals_ = moments.evoked_shares(filters)
         if not self.converged_:
             warnings.warn(
                 f"The regressor {self.regressor!r} did not converge, so the filter is only approximate. "

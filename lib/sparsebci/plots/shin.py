@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import mne
 import numpy as np
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from ..evaluation.shin import CodedTrial, Rhythm
 from .scalp import add_colour_bar, draw_map
+from .stage import staged
 from .style import BLACK, CLASS_COLOURS, COLOURS, GREY, LABELS, mark_chance, new_figure, styled
 
 
@@ -42,30 +43,34 @@ def mu_rhythm(
 
 
 @styled
-def toy(
-    atoms: np.ndarray, classes: np.ndarray, target: np.ndarray, code: np.ndarray, residuals: np.ndarray
-) -> Figure:
-    """Unit atoms in the plane, shape (2, n_atoms), a target, and the cheapest path to it."""
+def toy(atoms: np.ndarray, classes: np.ndarray) -> Callable[..., np.ndarray]:
+    """Unit atoms in the plane, shape (2, n_atoms). Returns a function that adds a target and its code."""
     figure = new_figure("a toy with two features", (10, 4.2), fixed=True)
-    plane = figure.add_axes((0.06, 0.14, 0.32, 0.76))
-    corners = np.hstack([atoms, -atoms])
+    plane, stems, bars = (
+        figure.add_axes((left, 0.14, width, 0.76))
+        for left, width in [(0.06, 0.32), (0.47, 0.28), (0.82, 0.16)]
+    )
+    corners, colours = np.hstack([atoms, -atoms]), _colours(classes)
     plane.fill(*corners[:, np.argsort(np.arctan2(*corners[::-1]))], color="#EEEEEE", ec=GREY)
-    for index, (atom, colour) in enumerate(zip(atoms.T, _colours(classes), strict=True)):
-        plane.plot([0, atom[0]], [0, atom[1]], color=colour, linewidth=1, alpha=0.6)
-        plane.text(1.08 * atom[0], 1.08 * atom[1], str(index), color=colour, ha="center", va="center")
-    plane.scatter(atoms[0], atoms[1], color=_colours(classes), s=25, zorder=3)
-    path = np.cumsum(np.column_stack([[0, 0], atoms * code]), axis=1)
-    for index in np.flatnonzero(code).tolist():
-        plane.plot(*path[:, index : index + 2], color=_colours(classes)[index], linewidth=4)
-    plane.scatter(target[0], target[1], marker="*", s=220, color=BLACK, zorder=4)
+    for index, (x, y) in enumerate(atoms.T):
+        plane.plot([0, x], [0, y], color=colours[index], linewidth=1, alpha=0.6)
+        plane.text(1.1 * x, 1.1 * y, str(index), color=colours[index], ha="center", va="center")
+    plane.scatter(atoms[0], atoms[1], color=colours, s=25, zorder=3)
     plane.set(xlim=(-0.15, 1.2), ylim=(-0.15, 1.2), xlabel="feature 1", ylabel="feature 2")
     plane.set(title="Atoms, and the new trial ★", xticks=[0, 1], yticks=[0, 1])
+    stems.set(xlim=(-0.5, len(classes) - 0.5), ylim=(-0.3, 1.2), xticks=range(len(classes)))
+    stems.set(title="Sparse code x", xlabel="atom", ylabel="coefficient")
+    _label_residuals(bars, ["A", "B"])
 
-    stems = figure.add_axes((0.47, 0.14, 0.28, 0.76))
-    _draw_code(stems, code, classes)
-    stems.set(ylim=(-0.3, 1.2), xticks=range(len(code)), title="Sparse code x")
-    _draw_residuals(figure.add_axes((0.82, 0.14, 0.16, 0.76)), residuals, ["A", "B"])
-    return figure
+    def paint(target: np.ndarray, code: np.ndarray, residuals: np.ndarray) -> None:
+        path = np.cumsum(np.column_stack([[0, 0], atoms * code]), axis=1)
+        for index in np.flatnonzero(code):
+            plane.plot(*path[:, index : index + 2], color=colours[index], linewidth=4)
+        plane.scatter(target[0], target[1], marker="*", s=220, color=BLACK, zorder=4)
+        _draw_code(stems, np.arange(len(code)), code, classes)
+        _draw_residuals(bars, residuals)
+
+    return staged(figure, paint)
 
 
 @styled
@@ -94,36 +99,53 @@ def dictionary(
     return figure
 
 
-def _draw_code(axes: Axes, code: np.ndarray, classes: np.ndarray) -> None:
+def _draw_code(axes: Axes, places: np.ndarray, code: np.ndarray, classes: np.ndarray) -> None:
     used = np.flatnonzero(code)
-    axes.scatter(np.arange(len(code)), np.zeros(len(code)), s=8, color=_colours(classes), linewidths=0)
-    axes.vlines(used, 0, code[used], color=_colours(classes[used]), linewidth=1.8)
-    axes.scatter(used, code[used], s=20, color=_colours(classes[used]))
-    axes.set(xlabel="atom", ylabel="coefficient")
+    axes.scatter(places, np.zeros(len(code)), s=8, color=_colours(classes), linewidths=0)
+    axes.vlines(places[used], 0, code[used], color=_colours(classes[used]), linewidth=1.8)
+    axes.scatter(places[used], code[used], s=20, color=_colours(classes[used]))
 
 
-def _draw_residuals(axes: Axes, residuals: np.ndarray, class_names: Sequence[str]) -> None:
-    places = range(len(residuals))
-    axes.bar_label(axes.bar(places, residuals, color=_colours(places)), fmt="%.2f", size=11)
-    axes.set_xticks(places, class_names, rotation=0 if len("".join(class_names)) < 14 else 25)
-    axes.set(title="Residuals", ylim=(0, max(1.2, 1.15 * residuals.max())))
+def _label_residuals(axes: Axes, class_names: Sequence[str]) -> None:
+    axes.set_xticks(
+        range(len(class_names)), class_names, rotation=0 if len("".join(class_names)) < 14 else 25
+    )
+    axes.set(title="Residuals", xlim=(-0.5, len(class_names) - 0.5), ylim=(0, 1.5), yticks=[0, 0.5, 1])
 
 
-def _draw_trial(panels: Sequence[Axes], trial: CodedTrial, class_names: Sequence[str], title: str) -> None:
+def _draw_residuals(axes: Axes, residuals: np.ndarray) -> None:
+    """Bars, cut off where they would leave the axes; the numbers above them are not."""
+    for place, (residual, colour) in enumerate(zip(residuals, _colours(range(len(residuals))), strict=True)):
+        height = min(residual, 1.35)
+        axes.fill_between([place - 0.4, place + 0.4], height, color=colour, linewidth=0)
+        axes.text(
+            place, height + 0.02, f"{residual:.2f}" + "↑" * int(height < residual), ha="center", size=11
+        )
+
+
+def _label_trial(panels: Sequence[Axes], trial: CodedTrial, class_names: Sequence[str]) -> None:
+    """Axes that suit every trial, band and training size."""
     stems, parts, bars = panels
-    _draw_code(stems, trial.code, trial.atom_classes)
-    stems.set_title(title)
-    stems.locator_params(nbins=5)
-    features = np.arange(len(trial.target))
-    parts.fill_between(features, trial.target, color="#CCCCCC", linewidth=0, step="mid")
-    for index, colour in enumerate(_colours(range(len(class_names)))):
-        part = trial.dictionary @ (trial.code * (trial.atom_classes == index))
-        parts.plot(features, part, color=colour, linewidth=1.5, drawstyle="steps-mid")
-    starts = features[:: len(trial.frequencies)]
-    parts.set_xticks(starts + len(trial.frequencies) / 2, [str(index + 1) for index in range(len(starts))])
+    stems.set(xlim=(-0.02, 1.02), ylim=(-1.1, 1.1), xticks=[], yticks=[-1, 0, 1])
+    stems.set(xlabel="atoms, one class after the other", ylabel="coefficient / largest")
+    n_signals = len(trial.target) // len(trial.frequencies)
+    parts.set_xticks((np.arange(n_signals) + 0.5) / n_signals, [str(index + 1) for index in range(n_signals)])
+    parts.set(xlim=(0, 1), ylim=(-0.35, 1.02), yticks=[0, 0.5, 1])
     parts.set(title="y (grey) and each class's part", xlabel="spectrum of CSP signal")
-    parts.locator_params(axis="y", nbins=4)
-    _draw_residuals(bars, trial.residuals, class_names)
+    _label_residuals(bars, class_names)
+
+
+def _draw_trial(panels: Sequence[Axes], trial: CodedTrial, title: str) -> None:
+    stems, parts, bars = panels
+    places = (np.arange(len(trial.code)) + 0.5) / len(trial.code)
+    _draw_code(stems, places, trial.code / (np.abs(trial.code).max() or 1.0), trial.atom_classes)
+    stems.text(0.5, 1.035, title, transform=stems.transAxes, ha="center", size=13)
+    edges = np.linspace(0, 1, len(trial.target) + 1)
+    parts.stairs(trial.target, edges, fill=True, color="#CCCCCC")
+    for index, colour in enumerate(_colours(range(len(trial.residuals)))):
+        part = trial.dictionary @ (trial.code * (trial.atom_classes == index))
+        parts.stairs(part, edges, baseline=None, color=colour, linewidth=1.5)
+    _draw_residuals(bars, trial.residuals)
 
 
 @styled
@@ -132,18 +154,23 @@ def clean_and_noisy(clean: CodedTrial, noisy: CodedTrial, class_names: Sequence[
     figure = new_figure(source, (11, 6.2))
     rows = figure.subplots(2, 3, width_ratios=[2.2, 2, 1])
     for panels, trial, kind in zip(rows, (clean, noisy), ("Clean", "Noisy"), strict=True):
-        _draw_trial(panels, trial, class_names, f"{kind} code of a “{class_names[trial.truth]}” trial")
+        _label_trial(panels, trial, class_names)
+        _draw_trial(panels, trial, f"{kind} code of a “{class_names[trial.truth]}” trial")
     return figure
 
 
 @styled
-def coded_trial(trial: CodedTrial, class_names: Sequence[str], source: str) -> Figure:
-    """One row of `clean_and_noisy`, laid out for a slider."""
+def coded_trial(example: CodedTrial, class_names: Sequence[str], source: str) -> Callable[..., np.ndarray]:
+    """Returns a function that draws any trial of `example`'s subject as a row of `clean_and_noisy`."""
     figure = new_figure(source, (11, 3.8), fixed=True)
-    spans = [(0.075, 0.36), (0.49, 0.3), (0.845, 0.145)]
+    spans = [(0.065, 0.37), (0.49, 0.3), (0.845, 0.145)]
     panels = [figure.add_axes((left, 0.2, width, 0.7)) for left, width in spans]
-    _draw_trial(panels, trial, class_names, f"Code of a “{class_names[trial.truth]}” trial")
-    return figure
+    _label_trial(panels, example, class_names)
+
+    def paint(trial: CodedTrial) -> None:
+        _draw_trial(panels, trial, f"Code of a “{class_names[trial.truth]}” trial")
+
+    return staged(figure, paint)
 
 
 def _draw_estimates(axes: Axes, summary: pd.DataFrame, chance: float, linestyle: str) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import mne
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from ..evaluation.spueler import PAPER_FILTERS, Experiment, Outcome
 from .scalp import add_colour_bar, draw_map
+from .stage import staged
 from .style import BLACK, CLASS_COLOURS, COLOURS, GREY, LABELS, MAP_COLOURS, mark_chance, new_figure, styled
 
 MAX_ROWS = 60  # trials of each class in an image
@@ -37,29 +38,32 @@ def evoked_potential(experiment: Experiment, channel: int, source: str) -> Figur
 
 
 @styled
-def toy(
-    channels: np.ndarray, wave: np.ndarray, weight: float, weights: np.ndarray, errors: np.ndarray
-) -> Figure:
-    """Two channels, shape (2, n_times), of which only the first holds `wave`, and first + weight x second."""
+def toy(wave: np.ndarray, weights: np.ndarray) -> Callable[..., np.ndarray]:
+    """Returns a function that draws two channels, of which the first holds `wave`, and one filter."""
     figure = new_figure("a toy with two channels", (11, 3.9), fixed=True)
-    plane, trace, curve = (
-        figure.add_axes((left, 0.19, width, 0.71))
-        for left, width in [(0.055, 0.252), (0.375, 0.34), (0.79, 0.2)]
-    )
-    plane.scatter(channels[0], channels[1], c=wave, cmap="viridis", s=12)
-    for level in np.arange(-8, 9, 2):  # the samples on one line give the same output
-        plane.plot([level + 5 * weight, level - 5 * weight], [-5, 5], color=GREY, linewidth=0.6, zorder=0)
-    plane.arrow(0, 0, 1.5, 1.5 * weight, width=0.08, color=COLOURS["cca"], length_includes_head=True)
+    spans = [(0.055, 0.252), (0.375, 0.34), (0.79, 0.2)]
+    plane, trace, curve = (figure.add_axes((left, 0.19, width, 0.71)) for left, width in spans)
+    colour = COLOURS["cca"]
     plane.set(xlim=(-4.5, 4.5), ylim=(-4.5, 4.5), xlabel="channel 1", ylabel="channel 2")
     plane.set(title="Samples and the filter", xticks=[-4, 0, 4], yticks=[-4, 0, 4])
-    trace.plot(channels[0] + weight * channels[1], color=COLOURS["cca"], linewidth=1.3, label="output")
-    trace.plot(wave, color=BLACK, label="true wave")
-    trace.set(ylim=(-6, 7), xlabel="sample", title="channel 1 + weight × channel 2", yticks=[-4, 0, 4])
-    trace.legend(loc="upper left", ncols=2)
-    curve.plot(weights, errors, color=GREY)
-    curve.scatter(weight, np.interp(weight, weights, errors), color=COLOURS["cca"], s=70, zorder=3)
-    curve.set(xlabel="weight", title="Mean squared error", ylim=(0, 5), yticks=[0, 2, 4])
-    return figure
+    trace.set(xlim=(0, len(wave)), ylim=(-6, 8), yticks=[-4, 0, 4])
+    trace.set(xlabel="sample", title="channel 1 + weight × channel 2")
+    keys = [trace.plot([], [], color=each)[0] for each in (colour, BLACK)]
+    trace.legend(keys, ["output", "true wave"], loc="upper left", ncols=2)
+    curve.set(xlim=(weights[0] - 0.1, weights[-1] + 0.1), ylim=(0, 5), yticks=[0, 2, 4])
+    curve.set(xlabel="weight", title="Mean squared error")
+
+    def paint(channels: np.ndarray, weight: float, errors: np.ndarray) -> None:
+        plane.scatter(channels[0], channels[1], c=wave, cmap="viridis", s=12)
+        levels = np.arange(-8, 9, 2)  # the samples on one line give the same output
+        plane.plot([levels + 5 * weight, levels - 5 * weight], [-5, 5], color=GREY, linewidth=0.6, zorder=0)
+        plane.arrow(0, 0, 1.5, 1.5 * weight, width=0.08, color=colour, length_includes_head=True, zorder=3)
+        trace.plot(channels[0] + weight * channels[1], color=colour, linewidth=1.3)
+        trace.plot(wave, color=BLACK)
+        curve.plot(weights, errors, color=GREY)
+        curve.scatter(weight, np.interp(weight, weights, errors), color=colour, s=70, zorder=3)
+
+    return staged(figure, paint)
 
 
 @styled
@@ -76,6 +80,14 @@ def filters_and_patterns(
     return figure
 
 
+def _label_trials(axes: Axes, experiment: Experiment) -> None:
+    axes.set(xlim=1000 * experiment.times[[0, -1]], ylim=(2, 0))
+    axes.set_yticks([0.5, 1.5], experiment.class_names[::-1], rotation=90, va="center", weight="bold")
+    for label, colour in zip(axes.get_yticklabels(), CLASS_COLOURS[1::-1], strict=False):
+        label.set_color(colour)
+    axes.locator_params(axis="x", nbins=4)
+
+
 def _draw_trials(axes: Axes, experiment: Experiment, outcome: Outcome) -> Any:
     """An image with one test trial a row: the rare class above, as many of the common one below."""
     rare = experiment.rare[experiment.test]
@@ -83,10 +95,6 @@ def _draw_trials(axes: Axes, experiment: Experiment, outcome: Outcome) -> Any:
     rows = np.vstack([outcome.trials[rare][:count], outcome.trials[~rare][:count]])
     extent = (1000 * experiment.times[0], 1000 * experiment.times[-1], 2, 0)
     axes.axhline(1, color=BLACK, linewidth=1.5)
-    axes.set_yticks([0.5, 1.5], experiment.class_names[::-1], rotation=90, va="center", weight="bold")
-    for label, colour in zip(axes.get_yticklabels(), CLASS_COLOURS[1::-1], strict=False):
-        label.set_color(colour)
-    axes.locator_params(axis="x", nbins=4)
     return axes.imshow(
         rows, aspect="auto", cmap=MAP_COLOURS, vmin=-3, vmax=3, extent=extent, interpolation="nearest"
     )
@@ -99,6 +107,7 @@ def single_trials(experiment: Experiment, outcomes: Mapping[str, Outcome], sourc
     panels = figure.subplots(2, len(outcomes), sharex=True, sharey="row", height_ratios=[2, 1], squeeze=False)
     times, rare = 1000 * experiment.times, experiment.rare[experiment.test]
     for (above, below), (method, outcome) in zip(panels.T, outcomes.items(), strict=True):
+        _label_trials(above, experiment)
         image = _draw_trials(above, experiment, outcome)
         where = f"component {outcome.output + 1}"
         if method != "cca":
@@ -147,33 +156,37 @@ def table1(paper: pd.DataFrame, estimates: pd.Series, source: str) -> Figure:
 
 
 @styled
-def filter_setting(
-    experiment: Experiment,
-    outcomes: Mapping[tuple[str, float, int], Outcome],
-    setting: tuple[str, float, int],
-    counts: Sequence[int],
-    source: str,
-) -> Figure:
-    """For a slider: the trials without and with one filter from `sweep`, and every filter's AUC."""
-    method, alpha, count = setting
+def filter_settings(
+    experiment: Experiment, outcomes: Mapping[tuple[str, float, int], Outcome], source: str
+) -> Callable[..., np.ndarray]:
+    """Returns a function that draws one key of `sweep`'s `outcomes`: its trials, and every filter's AUC."""
     figure = new_figure(source, (11, 4.2), fixed=True)
-    before, after, curves = (
-        figure.add_axes((left, 0.18, width, 0.73)) for left, width in [(0.04, 0.22), (0.3, 0.22), (0.6, 0.25)]
-    )
-    for axes, name in [(before, "none"), (after, method)]:
-        _draw_trials(axes, experiment, outcomes[name, alpha, count])
-        axes.set(title=LABELS[name], xlabel="time (ms)")
-    for name in PAPER_FILTERS:
-        scores = [outcomes[name, alpha, each].scores["auc"] for each in counts]
-        label = LABELS[name].replace(" (", "\n(")
-        curves.plot(scores, color=COLOURS[name], linewidth=3.5 if name == method else 1.3, label=label)
-    auc = outcomes[setting].scores["auc"]
-    curves.scatter(list(counts).index(count), auc, color=COLOURS[method], s=130, zorder=3, ec="white")
+    spans = [(0.04, 0.22), (0.3, 0.22), (0.6, 0.25)]
+    before, after, curves = (figure.add_axes((left, 0.18, width, 0.73)) for left, width in spans)
+    for axes in (before, after):
+        _label_trials(axes, experiment)
+        axes.set_xlabel("time (ms)")
+    _draw_trials(before, experiment, next(each for key, each in outcomes.items() if key[0] == "none"))
+    before.set_title(LABELS["none"])
+    counts = sorted({count for _, _, count in outcomes})
     lowest = min(44, min(each.scores["auc"] for each in outcomes.values()) - 2)
     curves.set_xticks(range(len(counts)), [str(each) for each in counts])
-    curves.set(
-        xlabel="trials seen by the filter", ylabel="AUC (%)", ylim=(lowest, 101), title=f"α = {alpha:g}"
-    )
+    curves.set(xlabel="trials seen by the filter", ylabel="AUC (%)")
+    curves.set(xlim=(-0.2, len(counts) - 0.8), ylim=(lowest, 101))
+    for name in PAPER_FILTERS:
+        curves.plot([], [], color=COLOURS[name], label=LABELS[name].replace(" (", "\n("))
     curves.legend(loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1, fontsize=10)
     mark_chance(curves, 50)
-    return figure
+
+    def paint(method: str, alpha: float, count: int) -> None:
+        outcome = outcomes[method, alpha, count]
+        _draw_trials(after, experiment, outcome)
+        for name in PAPER_FILTERS:
+            scores = [outcomes[name, alpha, each].scores["auc"] for each in counts]
+            curves.plot(scores, color=COLOURS[name], linewidth=3.5 if name == method else 1.3)
+        cursor = (counts.index(count), outcome.scores["auc"])
+        curves.scatter(*cursor, color=COLOURS[method], s=130, zorder=3, ec="white")
+        for axes, title in [(after, LABELS[method]), (curves, f"α = {alpha:g}")]:
+            axes.text(0.5, 1.027, title, transform=axes.transAxes, ha="center", size=13)
+
+    return staged(figure, paint)
