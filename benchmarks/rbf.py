@@ -56,7 +56,3 @@ def run() -> list[dict]:
             "met": bool(baseline / ours >= TARGET and abs(approximate - exact) <= 0.02),
         }
     ]
-
-
-if __name__ == "__main__":
-    print(*run(), sep="\n")

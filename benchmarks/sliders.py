@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from runner import ROOT
 from runner.browser import EXPLORER, drag, run_in_lab, slider_position, sliders
@@ -40,7 +39,3 @@ def time_notebook(path: Path) -> list[dict[str, Any]]:
             timing = {"median_ms": round(statistics.median(times)), "max_ms": round(max(times))}
             rows.append({"notebook": path.stem, "explorer": name, **timing})
     return rows
-
-
-if __name__ == "__main__":
-    print(pd.DataFrame(run()).to_string(index=False))

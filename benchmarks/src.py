@@ -51,7 +51,3 @@ def run() -> list[dict]:
             steps = make_pipeline(CSP(n_pairs, transform_into="signals"), FFTFeatures(epochs.info["sfreq"]))
             rows.append(compare(steps.fit_transform(trials, labels), labels))
     return rows
-
-
-if __name__ == "__main__":
-    print(*run(), sep="\n")

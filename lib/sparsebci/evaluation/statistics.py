@@ -55,7 +55,7 @@ def mean_interval(values: Any, least_error: float = 0.0) -> Estimate:
 
 
 def mean_accuracy(accuracies: Any, n_trials: Any) -> Estimate:
-    """Mean accuracy in percent, with Student's interval over subjects, or Wilson's over few subjects' trials."""
+    """Mean accuracy in percent: Student's interval over subjects, or Wilson's over few subjects' trials."""
     accuracies = np.asarray(accuracies, dtype=float)
     if len(accuracies) < MIN_SUBJECTS:
         counts = np.broadcast_to(np.asarray(n_trials, dtype=float), accuracies.shape)

@@ -21,6 +21,8 @@ class VarianceFilter(TransformerMixin, TrialEstimator):
         They apply to ``X / scale_``, so neither they nor the features depend on the unit of X.
     patterns_ : ndarray, shape (n_filters, n_channels)
         How each filter's output shows at the electrodes, computed from the covariance (Haufe's method).
+    evals_ : ndarray, shape (n_filters,)
+        Class 1's share of each filter's variance: for plain CSP, the eigenvalues.
     scale_ : float
     classes_ : ndarray, shape (n_classes,)
         "Class 1" is ``classes_[0]``. With more than two, each class in turn is set against the rest and
@@ -51,8 +53,12 @@ class VarianceFilter(TransformerMixin, TrialEstimator):
         self._usable, self._covariance = space.usable, pooled / self.scale_**2
         return contrasts(means, space.basis)
 
-    def _set_filters(self, filters: np.ndarray) -> None:
-        """Store filters that were found on the usable channels."""
+    def _set_filters(self, filters: np.ndarray, sides: list[Contrast]) -> None:
+        """Store filters that were found on the usable channels, equally many for each contrast."""
+        blocks = zip(np.split(filters, len(sides)), sides, strict=True)
+        self.evals_ = np.hstack(
+            [variances(side.first, rows) / variances(side.total, rows) for rows, side in blocks]
+        )
         self.filters_ = np.zeros((len(filters), self.n_features_in_))
         self.filters_[:, self._usable] = filters
         images = self.filters_ @ self._covariance
@@ -122,5 +128,6 @@ class CSP(VarianceFilter):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the filters from band-passed trials, shape (n_trials, n_channels, n_times), or Epochs."""
         check_count("n_pairs", self.n_pairs, 1, 512)
-        self._set_filters(np.vstack([each.outer_filters(self.n_pairs) for each in self._prepare(X, y)]))
+        sides = self._prepare(X, y)
+        self._set_filters(np.vstack([side.outer_filters(self.n_pairs) for side in sides]), sides)
         return self

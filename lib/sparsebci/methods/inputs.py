@@ -47,6 +47,10 @@ class Trials:
         """A channel's name if it has one, else its index."""
         return str(index) if self.info is None else self.info["ch_names"][index]
 
+    def at_own_precision(self, covariances: np.ndarray) -> np.ndarray:
+        """Covariances to hand to another estimator, as float32 if they came so: its rank test must know."""
+        return covariances.astype(np.float32) if self.rank_tolerance > Trials.rank_tolerance else covariances
+
     def covariances(self) -> np.ndarray:
         """Covariance of each centred trial, shape (n_trials, n_channels, n_channels)."""
         if self.precomputed:

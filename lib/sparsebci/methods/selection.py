@@ -127,13 +127,11 @@ class ChannelSelector(TransformerMixin, TrialEstimator):
                     "n_channels", value, 1, usable.sum(), ' (the usable channels), "best" or "fewest"'
                 )
         covariances, places = restrict(covariances, usable), self._positions(trials)[usable]
-        if trials.rank_tolerance > 1e-10:
-            covariances = covariances.astype(np.float32)  # so that the sparse methods know the precision too
-        ranker = Ranker(self.method, covariances, codes, places)
+        ranker = Ranker(self.method, trials.at_own_precision(covariances), codes, places)
         candidates = self._candidates(ranker, places) if any(value in CRITERIA for value in values) else []
 
         for selector, value in zip(selectors, values, strict=True):
-            vars(selector).update({name: each for name, each in vars(self).items() if name.endswith("_")})
+            selector.__dict__.update({name: each for name, each in vars(self).items() if name.endswith("_")})
             selector.n_channels, selector.candidates_, selector.parameter_ = value, [], np.nan
             if value in CRITERIA:
                 sizes, scores, _, _ = zip(*candidates, strict=True)

@@ -85,8 +85,8 @@ class SparseFilter(VarianceFilter):
     def _finish(self, sides: list[Contrast], solutions: list[Any], value: float) -> Self:
         setattr(self, f"{self._parameter}_", value)
         filters = self._store(solutions)
-        self._set_filters(filters)
-        self.support_ = self.filters_.any(axis=0)
+        self._set_filters(filters, sides)
+        self.support_: np.ndarray = np.count_nonzero(self.filters_, axis=0) > 0
         order = rank_channels(filters) + rank_channels(np.vstack([side.outer_filters(1) for side in sides]))
         ranked = [*np.flatnonzero(self._usable)[order], *np.argsort(~self._usable, kind="stable")]
         self.ranking_ = np.array(list(dict.fromkeys(ranked)))

@@ -41,9 +41,9 @@ def stable_ranking(covariances: np.ndarray, codes: np.ndarray, positions: np.nda
 
     filters, worth = [], []
     for side, contrast in enumerate(contrasts(means, np.eye(len(scale)))):
-        responds, known, unknown = _posterior(power, codes == side, sensorimotor_prior(positions))
+        known, unknown = _posterior(power, codes == side, sensorimotor_prior(positions))
         # CSP in the whitened space, with the class difference damped wherever we don't trust it.
-        trust = np.sqrt(np.outer(responds, responds))
+        trust = np.sqrt(np.outer(known + unknown, known + unknown))
         differences, directions = np.linalg.eigh((contrast.first - contrast.second) * trust)
         # An expected squared effect is a squared mean plus a variance. The CSP filters share the first,
         # and each electrode keeps the second: what it may yet turn out to hold.
@@ -59,8 +59,8 @@ def sensorimotor_prior(positions: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(near), PRIOR_UNPLACED, PRIOR_ELSEWHERE + near)
 
 
-def _posterior(power: np.ndarray, members: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Each channel's chance of responding, and the squared mean and the variance of its effect.
+def _posterior(power: np.ndarray, members: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The squared mean and the variance of each channel's effect, after seeing the labels.
 
     The effect is either zero or normal with a deviation of EFFECT_SIZE. The evidence grows with the
     number of trials while the prior stays, so the data can overrule it.
@@ -73,7 +73,7 @@ def _posterior(power: np.ndarray, members: np.ndarray, prior: np.ndarray) -> tup
     log_bayes_factor = (belief * t_squared + np.log(1 - belief)) / 2
     responds = expit(logit(prior) + log_bayes_factor)
     squared_mean = (responds * belief) ** 2 * t_squared
-    return responds, squared_mean, responds * (belief**2 * t_squared + belief) - squared_mean
+    return squared_mean, responds * (belief**2 * t_squared + belief) - squared_mean
 
 
 def _eliminate(covariance: np.ndarray, filters: np.ndarray, worth: np.ndarray) -> np.ndarray:

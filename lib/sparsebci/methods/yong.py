@@ -79,7 +79,9 @@ class YongSCSP(SparseFilter):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RankWarning)  # said once already
             for train, test in stratified_folds(codes, 5):
-                for index, fit in enumerate(inner.path(covariances[train], codes[train], AUTO_RHOS)):
+                for index, fit in enumerate(
+                    inner.path(trials.at_own_precision(covariances[train]), codes[train], AUTO_RHOS)
+                ):
                     predicted = predict_by_lda(variances(covariances, fit.filters_), codes, (train, test))
                     hits[index] += (predicted == codes[test]).sum()
         accuracy = hits / len(codes)

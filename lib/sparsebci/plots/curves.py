@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -31,7 +32,7 @@ def draw_accuracy_curves(
     summary = summarise(table, "method", "n_channels")
     for method in methods:
         rows = summary[summary["method"] == method].sort_values("n_channels")
-        look = {
+        look: dict[str, Any] = {
             "color": COLOURS[method],
             "lw": 3 if method in bands else 1.6,
             "zorder": 3 + (method in bands),

@@ -6,7 +6,7 @@ import base64
 import functools
 import html
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -57,7 +57,7 @@ class Control:
     """A slider over `values`, or a drop-down list if `menu`. It starts at `start`, or the first value."""
 
     label: str
-    values: Sequence[Any]
+    values: Any
     start: Any = None
     menu: bool = False
 

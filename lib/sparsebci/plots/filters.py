@@ -49,7 +49,7 @@ def scalp_maps(rows: Sequence[Sequence[Map]], source: str) -> Figure:
         grid.flat, (each for row in rows for each in row), strict=True
     ):
         kept = values != 0 if mark else None
-        few = np.count_nonzero(values) <= (8 if n_columns > 3 else 20)
+        few = int(np.count_nonzero(values)) <= (8 if n_columns > 3 else 20)
         images.append(draw_map(axes, values / np.abs(values).max(), info, title, kept=kept, names=few))
         axes.title.set_size(12)
     add_colour_bar(next((image for image in images if image is not None), None), grid, "value / largest")

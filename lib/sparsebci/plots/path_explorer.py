@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import mne
 import numpy as np
 import pandas as pd
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ticker import NullLocator
 
 from ..evaluation.statistics import accuracy_interval
 from .explorer import Control, Explorer, Frame
 from .scalp import MAX_NAMES, cap_layout, draw_montage, name_electrodes
+from .stage import staged
 from .style import CLASS_COLOURS, COLOURS, GREY, mark_chance, new_figure
 
 
@@ -24,7 +23,7 @@ class _Scene:
     def __init__(self, rows: pd.DataFrame, info: mne.Info, symbol: str, colour: str) -> None:
         self.rows, self.names, self.symbol = rows.set_index("value"), info["ch_names"], symbol
         self.layout, self.colour = cap_layout(info), colour
-        self.figure = figure = new_figure(info["description"], (10, 5.8), fixed=True)
+        figure = new_figure(info["description"], (10, 5.8), fixed=True)
         self.stems = figure.add_axes((0.08, 0.62, 0.47, 0.31))
         self.accuracy = figure.add_axes((0.08, 0.12, 0.195, 0.32))
         self.count = figure.add_axes((0.355, 0.12, 0.195, 0.32))
@@ -60,11 +59,7 @@ class _Scene:
             draw_montage(
                 self.cap, np.zeros(len(self.names), dtype=bool), info, "Filter on the scalp (area: |weight|)"
             )
-        for axes in figure.axes:
-            axes.set_autoscale_on(False)
-        self.canvas = FigureCanvasAgg(figure)
-        self.canvas.draw()
-        self.background = self.canvas.copy_from_bbox(figure.bbox)
+        self.pixels = staged(figure, self._paint)
 
     def frame(self, value: float) -> Frame:
         row = self.rows.loc[value]
@@ -72,50 +67,34 @@ class _Scene:
         filters /= np.abs(filters).max(axis=1, keepdims=True)
         strength = np.abs(filters).max(axis=0)
         kept = np.argsort(-strength, kind="stable")[: np.count_nonzero(strength)]
-        artists = self._weights(filters) + self._names(kept)
-        for axes, height in [(self.accuracy, row["accuracy"]), (self.count, len(kept))]:
-            artists += [axes.axvline(value, color="black", lw=1), *axes.plot(value, height, "ko")]
-        self.canvas.restore_region(self.background)
-        for artist in artists:
-            self.figure.draw_artist(artist)
-            artist.remove()
         names = ", ".join(self.names[index] for index in kept[:10]) + (", …" if len(kept) > 10 else "")
         caption = (
             f"{self.symbol} = {value:g} keeps {len(kept)} of {len(self.names)} electrodes ({names}). "
             f"Held-out accuracy in percent: {accuracy_interval(row['accuracy'], row['n_trials'])}; "
             f"chance is {row['chance']:.0f}."
         )
-        return Frame(np.array(self.canvas.buffer_rgba()), caption)
+        return Frame(self.pixels(value, filters, kept), caption)
 
-    def _weights(self, filters: np.ndarray) -> list[Any]:
-        artists: list[Any] = []
+    def _paint(self, value: float, filters: np.ndarray, kept: np.ndarray) -> None:
         for index, weights in enumerate(filters):
             colour = self.colour if len(filters) == 1 else CLASS_COLOURS[index % len(CLASS_COLOURS)]
             used = np.flatnonzero(weights)
-            artists.append(self.stems.vlines(used, 0, weights[used], color=colour, lw=1.3))
-            artists.append(self.stems.scatter(used, weights[used], s=16, color=colour))
+            self.stems.vlines(used, 0, weights[used], color=colour, lw=1.3)
+            self.stems.scatter(used, weights[used], s=16, color=colour)
             if self.layout is not None:
-                sizes = 12 + 330 * np.abs(weights[used])
-                artists.append(
-                    self.cap.scatter(
-                        self.layout[used, 0], self.layout[used, 1], s=sizes, color=colour, alpha=0.7, lw=0
-                    )
-                )
+                x, y = self.layout[used].T
+                self.cap.scatter(x, y, s=20 + 330 * np.abs(weights[used]), color=colour, alpha=0.7, lw=0)
             if len(filters) == 2:
                 label = f"● loud in class {index + 1}"
-                artists.append(
-                    self.cap.text(
-                        0.1 + 0.45 * index, -0.07, label, color=colour, transform=self.cap.transAxes
-                    )
-                )
-        return artists
-
-    def _names(self, kept: np.ndarray) -> list[Any]:
-        """Name the kept electrodes, or the strongest if they are too many to read."""
-        named = kept if len(kept) <= MAX_NAMES else kept[:8]
+                self.cap.text(0.1 + 0.45 * index, -0.07, label, color=colour, transform=self.cap.transAxes)
+        for axes, height in [(self.accuracy, self.rows.loc[value, "accuracy"]), (self.count, len(kept))]:
+            axes.axvline(value, color="black", lw=1)
+            axes.plot(value, height, "ko")
+        named = kept if len(kept) <= MAX_NAMES else kept[:8]  # too many to read: only the strongest
         if self.layout is None:
-            return [self.cap.text(0.2, 0.95, "\n".join(self.names[index] for index in named), va="top")]
-        return name_electrodes(self.cap, self.layout, named, self.names, size=10)
+            self.cap.text(0.2, 0.95, "\n".join(self.names[index] for index in named), va="top")
+        else:
+            name_electrodes(self.cap, self.layout, named, self.names, size=10)
 
 
 def path_explorer(

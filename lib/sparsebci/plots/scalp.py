@@ -88,14 +88,11 @@ def draw_map(
     return image
 
 
-def name_electrodes(
-    axes: Axes, layout: np.ndarray, order: np.ndarray, names: Any, size: int = 9
-) -> list[Any]:
+def name_electrodes(axes: Axes, layout: np.ndarray, order: np.ndarray, names: Any, size: int = 9) -> None:
     """Name the electrodes in `order` on the first free side, leaving out those that find no room."""
     box = axes.get_window_extent()
     letter = 2.3 * size / 72 * axes.figure.dpi / min(box.width, box.height)  # its height on the map
     taken: list[tuple[float, float, float]] = []
-    labels = []
     for index in order[~np.isnan(layout[order, 0])]:
         half = 0.34 * letter * len(names[index])
         for right, up in [(0, letter), (0, -letter), (half + letter / 2, 0), (-half - letter / 2, 0)]:
@@ -103,9 +100,8 @@ def name_electrodes(
             if all(abs(x - u) > half + width or abs(y - v) > letter for u, v, width in taken):
                 taken.append((x, y, half))
                 look: dict[str, Any] = {"ha": "center", "va": "center", "path_effects": HALO, "zorder": 6}
-                labels.append(axes.text(x, y, names[index], size=size, **look))
+                axes.text(x, y, names[index], size=size, **look)
                 break
-    return labels
 
 
 @styled

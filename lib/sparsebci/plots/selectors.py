@@ -20,7 +20,9 @@ from .style import COLOURS, GREY, LABELS, new_figure, styled
 def montages(masks: Mapping[str, np.ndarray], info: mne.Info) -> Figure:
     """A cap for each title and mask of kept electrodes."""
     figure = new_figure(info["description"], (10, 4.2))
-    for axes, (title, mask) in zip(figure.subplots(1, len(masks)), masks.items(), strict=True):
+    for axes, (title, mask) in zip(
+        figure.subplots(1, len(masks), squeeze=False)[0], masks.items(), strict=True
+    ):
         draw_montage(axes, mask, info, title)
     return figure
 
@@ -83,7 +85,7 @@ def budget_explorer(
 
     return Explorer(
         draw,
-        "Each selector's accuracy at one electrode budget, beside a cap that shows which electrodes one of them chose.",
+        "Each selector's accuracy at one budget, beside a cap with the electrodes that one of them chose.",
         count=Control(
             "electrodes", sorted(set(summary.loc[summary["method"] == methods[0], "n_channels"])), 8
         ),

@@ -87,6 +87,13 @@ class Problem:
             smooth -= (kink * np.abs(filters).sum(axis=1) / squared)[:, None] * filters
         return smooth.ravel(), kink.repeat(filters.shape[1])
 
+    def rounding(self, filters: np.ndarray) -> float:
+        """The rounding error of a filter's variance: large when big weights cancel to near silence."""
+        magnitudes = np.abs(filters)
+        return float(
+            np.finfo(float).eps * np.vdot(magnitudes, magnitudes @ np.abs(self.constraints[0].matrix))
+        )
+
     def violations(self, filters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each constraint's error, and the Jacobian, shape (n_constraints, n_filters * n_channels)."""
         errors = np.empty(len(self.constraints))
@@ -199,13 +206,13 @@ def _line_search(
     problem: Problem, filters: np.ndarray, step: np.ndarray, value: float, slope: float
 ) -> tuple[np.ndarray, np.ndarray, float] | None:
     """Shorten the step until, back on the constraints, it lowers the objective."""
-    rounding = 1e-11 * (1 + abs(value))
+    noise = max(1e-11, 10 * problem.rounding(filters)) * (1 + abs(value))
     length = min(1.0, 2 * np.linalg.norm(filters) / (np.linalg.norm(step) or 1.0))
     for _ in range(30):
         restored = _restore(problem, filters + length * step)
         if restored is not None:
             new_value = problem.objective(restored[0])
-            if new_value <= value + 1e-4 * length * slope + rounding:
+            if new_value <= value + 1e-4 * length * slope + noise:
                 return *restored, new_value
         length /= 2
     return None
@@ -230,7 +237,8 @@ def _restore(problem: Problem, filters: np.ndarray) -> tuple[np.ndarray, np.ndar
         flat -= _solve(weighted @ jacobian.T, errors) @ weighted
     else:
         return None
-    return (filters, jacobian) if worst < CONSTRAINT_TOLERANCE else None
+    met = worst < CONSTRAINT_TOLERANCE or worst < 4 * problem.rounding(filters)
+    return (filters, jacobian) if met else None
 
 
 def _solve(gram: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -92,7 +92,8 @@ def _sparsify(weights: np.ndarray, margin: np.ndarray, required: np.ndarray) -> 
     Fixing ``w @ required @ w = 1`` makes the constraint's error the relative error of the ratio, so even
     a near-silent filter cannot meet the bound through rounding.
     """
-    constraints = [Constraint(0, 0, required, 1.0), Constraint(0, 0, margin - 2e-9 * required, 0.0)]
+    safety = max(2e-9, 10 * np.finfo(float).eps * np.linalg.cond(required))
+    constraints = [Constraint(0, 0, required, 1.0), Constraint(0, 0, margin - safety * required, 0.0)]
     problem = Problem(np.zeros((1, *margin.shape)), constraints, 0.0, 1.0, scale_free=True)
     residual = np.inf
     for _ in range(10):

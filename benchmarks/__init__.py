@@ -1,0 +1,1 @@
+"""Our solvers against the papers' own routes, as ratios within one run."""

@@ -1,0 +1,50 @@
+"""``python -m benchmarks [part ...]`` prints each part as a Markdown table; status 1 if a target is missed."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable
+from itertools import chain
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from . import rbf, scaling, selection, sliders, sparse_csp, src
+
+PARTS: dict[str, Callable[[], Iterable[dict]]] = {
+    "solvers": lambda: chain(sparse_csp.run(), src.run(), rbf.run()),
+    "fits": scaling.single_fits,
+    "growth": scaling.growth,
+    "selection": selection.run,
+    "sliders": sliders.run,
+}
+
+
+def cell(value: Any) -> str:
+    """Three significant figures for a number; nothing for a missing one."""
+    if value is None or value != value:
+        return ""
+    return f"{float(f'{value:.3g}'):g}" if isinstance(value, float) else str(value)
+
+
+def main() -> int:
+    """Run the parts that were named, or all."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}")
+    parts = parser.parse_args().parts or list(PARTS)
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(PARTS)}")
+    missed = False
+    with threadpool_limits(1):
+        for part in parts:
+            print(f"\n## {part}\n")
+            for index, row in enumerate(PARTS[part]()):
+                if index == 0:
+                    print(f"| {' | '.join(row)} |\n|{' --- |' * len(row)}")
+                print(f"| {' | '.join(map(cell, row.values()))} |", flush=True)
+                missed |= row.get("met") is False
+    return int(missed)
+
+
+sys.exit(main())
