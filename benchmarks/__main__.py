@@ -1,4 +1,4 @@
-"""``python -m benchmarks [part ...]`` prints each part as a Markdown table; status 1 if a target is missed."""
+"""``python -m benchmarks [part ...]`` prints Markdown tables, and fails if a target is missed."""
 
 from __future__ import annotations
 

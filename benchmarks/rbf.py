@@ -18,7 +18,7 @@ N_TRIALS = 300
 
 def time_exact_channel(trials: np.ndarray, rare: np.ndarray, channel: int) -> float:
     """Seconds for LibSVM to fit one channel's filter, on the same standardised problem as ours."""
-    samples = np.hstack(trials).T
+    samples = np.hstack(list(trials)).T
     averages = np.array([trials[rare == kind, channel].mean(axis=0) for kind in (False, True)])
     target = averages[rare.astype(int)].ravel()
     samples, target = ((each - each.mean(axis=0)) / each.std(axis=0) for each in (samples, target))
@@ -40,8 +40,8 @@ def run() -> list[dict]:
         ours = time.process_time() - start
         baseline = n_channels * time_exact_channel(trials, rare, experiment.clearest(experiment.data))
         approximate, exact = (
-            experiment.resampled().run(RegressionFilter("rbf_svr", **settings)).scores["auc"] / 100
-            for settings in ({}, {"n_landmarks": None})
+            experiment.resampled().run(spatial_filter).scores["auc"] / 100
+            for spatial_filter in (RegressionFilter("rbf_svr"), RegressionFilter("rbf_svr", n_landmarks=None))
         )
     return [
         {

@@ -45,7 +45,7 @@ def _cost(estimator: Any, X: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def growth() -> Iterator[dict]:
-    """Cost at ten times the trials or samples, over that at 100 x 64 x 200. Linear growth gives 10 at most."""
+    """Cost at ten times the trials or samples, over that at 100 x 64 x 200. Linear growth gives 10."""
     epochs = load("simulated-mi", 1, n_trials=100)
     X, y = epochs.get_data()[:, :, :200], epochs.events[:, 2]
     estimators = {

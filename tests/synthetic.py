@@ -41,3 +41,13 @@ def trace_normalised_means(trial_covariances, y):
 def yong_means(trial_covariances, y):
     means = np.array([trial_covariances[y == label].mean(axis=0) for label in np.unique(y)])
     return means * 100 / np.diag(means.sum(axis=0)).mean()
+
+
+def write_run(path, X, y, names=NAMES):
+    """Save trials end to end as a recording, with an event T1, T2, ... at the start of each."""
+    raw = mne.io.RawArray(np.hstack(list(X)) * 1e-5, mne.create_info(names, 100, "eeg"), verbose="error")
+    raw.set_annotations(
+        mne.Annotations(X.shape[2] / 100 * np.arange(len(y)), 0, [f"T{code + 1}" for code in y])
+    )
+    raw.save(path, verbose="error")
+    return str(path)

@@ -2,19 +2,10 @@
 
 import json
 
-import mne
-import numpy as np
 import pytest
 
 from sparsebci.cli import main
-from synthetic import NAMES, noise, planted
-
-
-def write_run(path, X, y, names=NAMES):
-    raw = mne.io.RawArray(np.hstack(list(X)) * 1e-5, mne.create_info(names, 100, "eeg"), verbose="error")
-    raw.set_annotations(mne.Annotations(3.0 * np.arange(len(y)), 0, [f"T{code + 1}" for code in y]))
-    raw.save(path, verbose="error")
-    return str(path)
+from synthetic import noise, planted, write_run
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from ..methods.csp import CSP
 from ..methods.inputs import Trials, check_count, read_labels, read_trials
 from ..methods.rank import RankWarning, find_signal_space
 from ..methods.shin import SRC, FFTFeatures, ToleranceWarning
-from .statistics import Estimate, accuracy_interval, chance_level, mean_accuracy, mean_interval
+from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_accuracy, mean_interval
 
 BANDS = {"mu": (8, 15), "beta": (15, 30), "both": (8, 30)}
 CLASSIFIERS = ("src", "lda", "shrinkage_lda")
@@ -25,7 +25,6 @@ LEAVE_ONE_OUT = "all but one"
 # The shares of the trials on which the paper trains, and the number of folds that gives each.
 TRAINING_SIZES = {"50%": 2, "75%": 4, "80%": 5, "90%": 10, "95%": 20, LEAVE_ONE_OUT: None}
 N_SUB_BANDS = 4
-MIN_SUBJECTS = 5  # fewer tell too little about how people vary, so intervals are then over their trials
 
 
 @dataclass
@@ -216,13 +215,7 @@ def summarise(table: pd.DataFrame, by: str) -> pd.DataFrame:
     """Mean accuracy as an `Estimate`, for each value of the column `by` (rows) and method (columns)."""
     estimates: dict[str, dict[str, Estimate]] = {}
     for (method, value), rows in table.groupby(["method", by], sort=False):
-        if len(rows) >= MIN_SUBJECTS:
-            estimate = mean_accuracy(rows["accuracy"], rows["n_trials"])
-        else:
-            estimate = accuracy_interval(
-                float(np.hstack(list(rows["correct"])).mean()), rows["n_trials"].sum()
-            )
-        estimates.setdefault(method, {})[value] = estimate
+        estimates.setdefault(method, {})[value] = mean_accuracy(rows["accuracy"], rows["n_trials"])
     return pd.DataFrame({method: pd.Series(column) for method, column in estimates.items()})
 
 

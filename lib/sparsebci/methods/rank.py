@@ -58,7 +58,7 @@ def find_signal_space(covariance: np.ndarray, trials: Trials) -> SignalSpace:
         basis = np.linalg.qr(scale[usable, None] * vectors[:, signal])[0]
 
     causes = [
-        f"{kind}, so never used: {', '.join(trials.channel(index) for index in np.flatnonzero(mask).tolist())}"
+        f"{kind}, so never used: {', '.join(map(trials.channel, np.flatnonzero(mask).tolist()))}"
         for kind, mask in [("flat", flat), ("duplicated", duplicated), ("bad or not EEG", ignored)]
         if mask.any()
     ]

@@ -146,7 +146,7 @@ def minimise(problem: Problem, start: np.ndarray) -> Solution:
         weights = filters.ravel()
         signs, in_use = np.sign(weights), weights != 0
         smooth, kink = problem.gradient(filters)
-        weighted = jacobian * np.abs(weights)
+        weighted = _corrections(problem, filters, jacobian)
         multipliers = _solve(weighted @ jacobian.T, weighted @ (smooth + kink * signs))
         smooth = smooth - multipliers @ jacobian
         breach = np.where(in_use, np.abs(smooth + kink * signs), np.abs(smooth) - kink)
@@ -232,13 +232,27 @@ def _restore(problem: Problem, filters: np.ndarray) -> tuple[np.ndarray, np.ndar
         worst = np.abs(errors).max()
         if worst < 1e-13 or worst > previous / 2:
             break
-        # Newton's correction, in proportion to each weight, so that zeros stay zero.
-        weighted, previous = jacobian * np.abs(flat), worst
+        weighted, previous = _corrections(problem, filters, jacobian), worst
         flat -= _solve(weighted @ jacobian.T, errors) @ weighted
     else:
         return None
     met = worst < CONSTRAINT_TOLERANCE or worst < 4 * problem.rounding(filters)
     return (filters, jacobian) if met else None
+
+
+def _corrections(problem: Problem, filters: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
+    """For each constraint, a direction that mends it and keeps zeros at zero."""
+    if problem.rounding(filters) < 1e-11:
+        return jacobian * np.abs(filters).ravel()
+    # The weights cancel to near silence, which a change in proportion to them would drown. It takes a
+    # linear solve to find the direction that changes the filters' output least.
+    directions = np.zeros((len(jacobian), *filters.shape))
+    for row, weights in enumerate(filters):
+        used = np.flatnonzero(weights)
+        metric = problem.constraints[row].matrix[used[:, None], used]
+        metric.flat[:: len(used) + 1] *= 1 + 1e-10  # it may be singular
+        directions[:, row, used] = _solve(metric, jacobian.reshape(directions.shape)[:, row, used].T).T
+    return directions.reshape(jacobian.shape)
 
 
 def _solve(gram: np.ndarray, right: np.ndarray) -> np.ndarray:
