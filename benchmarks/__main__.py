@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import argparse
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import Any
 
 from threadpoolctl import threadpool_limits
+
+from sparsebci.methods.rank import RankWarning
 
 from . import rbf, scaling, selection, sliders, sparse_csp, src
 
@@ -36,6 +39,7 @@ def main() -> int:
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(PARTS)}")
     missed = False
+    warnings.simplefilter("ignore", RankWarning)  # 256 channels outnumber a trial's samples, as intended
     with threadpool_limits(1):
         for part in parts:
             print(f"\n## {part}\n")

@@ -13,7 +13,7 @@ def slsqp(costs: list[np.ndarray], total: np.ndarray, fit: float, sparsity: floa
     """Sparse CSP by SLSQP on split variables, with analytic gradients, from the CSP start.
 
     Minimises ``sum(fit * w @ cost @ w + sparsity * penalty(w))`` subject to ``W @ total @ W.T == I``.
-    Returns SciPy's result with the `filters` and their `violation` of the constraints added.
+    Returns SciPy's result.
     """
     n_filters, n_channels = len(costs), len(total)
     pairs = list(zip(*np.triu_indices(n_filters), strict=True))
@@ -44,7 +44,7 @@ def slsqp(costs: list[np.ndarray], total: np.ndarray, fit: float, sparsity: floa
         return np.stack([rows, -rows], axis=1).reshape(len(pairs), -1)
 
     start = np.array([eigh(cost, total)[1][:, 0] for cost in costs])
-    result = minimize(
+    return minimize(
         objective,
         np.ravel([np.maximum(start, 0), np.maximum(-start, 0)]),
         jac=True,
@@ -53,8 +53,6 @@ def slsqp(costs: list[np.ndarray], total: np.ndarray, fit: float, sparsity: floa
         constraints={"type": "eq", "fun": errors, "jac": jacobian},
         options={"ftol": 1e-7, "maxiter": 3000},  # Arvaneh's tolerance, and room to reach it
     )
-    result.filters, result.violation = join(result.x), float(np.abs(errors(result.x)).max())
-    return result
 
 
 def clarabel(first: np.ndarray, second: np.ndarray, rho: float) -> float:

@@ -67,7 +67,7 @@ def path_row(method: str, data: Case, step: int, target: float) -> dict:
     quality = f"no worse in {no_worse:.0%}; mean difference {np.mean(excess):+.1e}; KKT {residual:.0e}"
     good = no_worse >= 0.9 and np.mean(excess) < 0 and residual < 1e-6
     times = ours, len(VALUES) * float(np.mean(seconds))
-    return row(f"{method}, 99 values", name, f"SLSQP on {len(sample)} values", times, target, quality, good)
+    return row(f"{method}, 99 values", name, f"SLSQP on {len(sample)} of them", times, target, quality, good)
 
 
 def zhou_row(data: Case, target: float) -> dict:

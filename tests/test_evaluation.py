@@ -154,3 +154,10 @@ def test_a_named_data_set_that_is_missing_never_becomes_a_simulation(data_folder
     assert choose_recordings(["iva", "simulated-mi"])[0].simulated
     with pytest.raises(FileNotFoundError, match="download"):
         choose_recordings(["iva", "simulated-mi"], "iva")
+
+
+@pytest.mark.parametrize("accuracy", [0, 100])
+def test_an_interval_always_holds_its_value(accuracy):
+    assert all(
+        low <= value <= high for value, low, high in (accuracy_interval(accuracy, n) for n in range(1, 300))
+    )

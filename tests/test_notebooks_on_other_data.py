@@ -31,4 +31,4 @@ def test_each_notebook_takes_a_users_files(number, data_folder, tmp_path):
     names = [f"${letter}$" for letter in "abcdef"]  # no positions, and not to be typeset
     path = write_run(tmp_path / "mine_raw.fif", *planted(n_trials=48, n_channels=6, n_times=500), names)
     text = text_of(number, tmp_path, "-p", "files", path, "-p", "events", "{T1: left, T2: right}")
-    assert "mine_raw" in text.splitlines()[0]
+    assert "mine_raw" in text.strip().splitlines()[0]

@@ -10,6 +10,14 @@ import pandas as pd
 
 from ..data.study import Recording
 from ..evaluation.folds import covariances_and_codes
+from ..evaluation.statistics import accuracy_interval
+from ..methods.inputs import check_choice
+
+
+def is_full(mode: str) -> bool:
+    """Whether `mode` asks for the paper's whole protocol."""
+    check_choice("mode", mode, ["quick", "full"])
+    return mode == "full"
 
 
 def trial_span(band: Sequence[float], window: Sequence[float]) -> dict[str, Any]:
@@ -39,3 +47,18 @@ def rows(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     for column, value in wanted.items():
         table = table[table[column].isin(value if isinstance(value, list) else [value])]
     return table
+
+
+def decodable_subjects(table: pd.DataFrame) -> str:
+    """A sentence on how many of a table's rows, one a subject, are clearly above chance."""
+    count = sum(accuracy_interval(row.accuracy, row.n_trials).low > row.chance for row in table.itertuples())
+    warning = " The others have no accuracy to lose, which flatters any claim that little is lost."
+    finding = f"With all channels, {count} of {len(table)} are clearly above chance."
+    return finding + warning if count < len(table) else finding
+
+
+def as_printed(table: pd.DataFrame) -> pd.DataFrame:
+    """A table from `printed_table` for reading: the paper's headings, and no padded digits."""
+    words = {"c3_cz_c4": "C3, Cz, C4", "all": "all channels", "rho": "ρ", "csp": "CSP", "cspv": "CSPv"}
+    text = table.map(lambda cell: cell if isinstance(cell, str) else "" if pd.isna(cell) else f"{cell:g}")
+    return text.rename(columns=lambda name: words.get(name, name.replace("scsp", "SCSP").replace("_", " ")))

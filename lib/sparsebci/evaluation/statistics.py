@@ -34,9 +34,9 @@ def accuracy_interval(accuracy: float, n_trials: int) -> Estimate:
     share, spread = accuracy / 100, stats.norm.ppf(0.975) ** 2 / n_trials
     centre = (share + spread / 2) / (1 + spread)
     half = np.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
-    return Estimate(
-        accuracy, max(0.0, float(100 * (centre - half))), min(100.0, float(100 * (centre + half)))
-    )
+    # Clipped, since at 0 and 100 rounding can put a bound on the wrong side of the value.
+    low, high = np.clip(100 * (centre - half), 0, accuracy), np.clip(100 * (centre + half), accuracy, 100)
+    return Estimate(accuracy, float(low), float(high))
 
 
 def mean_interval(values: Any, least_error: float = 0.0) -> Estimate:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ..data.channels import positions_by_name
-from .covariances import class_means, contrasts, log_variances, variances
+from .covariances import contrasts, log_variances, variances
 
 SHRINKAGE = 0.05  # added to the channels' correlation matrix, whose diagonal is 1
 EFFECT_SIZE = 0.8  # Cohen's d to expect of a rhythm that does respond
@@ -30,14 +30,18 @@ def stable_ranking(covariances: np.ndarray, codes: np.ndarray, positions: np.nda
     positions : ndarray, shape (n_channels, 3)
         Metres in head coordinates; NaN where unknown.
     """
-    scale = np.sqrt(np.diag(covariances.mean(axis=0, dtype=float)))
-    covariances = covariances / np.outer(scale, scale)
-    correlation = covariances.mean(axis=0)
+    pooled = covariances.mean(axis=0, dtype=float)
+    scale = np.sqrt(np.diag(pooled))
+    correlation = pooled / np.outer(scale, scale)
     # Shrunken symmetric whitening sharpens each channel into the activity just under it, like a Laplacian.
     values, vectors = np.linalg.eigh(correlation)
     sharpen = vectors / np.sqrt(values + SHRINKAGE) @ vectors.T
-    power = log_variances(variances(covariances, sharpen))
-    means = class_means(sharpen @ covariances @ sharpen, codes, normalize_trace=True)
+    from_raw = sharpen / scale
+    local_power = np.array([variances(trial, from_raw) for trial in covariances])
+    power, totals = log_variances(local_power), np.maximum(local_power.sum(axis=1), 1e-20)
+    # Class means of the sharpened trials, each divided by its total power so that no loud trial dominates.
+    shares = np.array([(codes == code) / (codes == code).sum() for code in np.unique(codes)]) / totals
+    means = from_raw @ np.tensordot(shares, covariances, axes=1) @ from_raw.T
 
     filters, worth = [], []
     for side, contrast in enumerate(contrasts(means, np.eye(len(scale)))):

@@ -67,12 +67,13 @@ def draw_map(
         return None
     known = ~np.isnan(layout[:, 0])
     limit = limit or float(np.abs(values).max()) or 1.0
+    reaches_the_rim = (np.linalg.norm(layout[known], axis=1) > 0.7).sum() >= 4
     image, _ = mne.viz.plot_topomap(
         values[known],
         layout[known],
         axes=axes,
         sphere=1.0,
-        extrapolate="head" if known.sum() > 32 else "local",  # don't paint where a small cap measures nothing
+        extrapolate="head" if reaches_the_rim else "local",  # don't paint where the cap measures nothing
         cmap=MAP_COLOURS,
         vlim=(-limit, limit),
         contours=0,
