@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..plots.explorer import Control, Explorer, Frame
-from ..plots.style import BLACK, COLOURS, GREY, new_figure
+from ..plots.stage import staged
+from ..plots.style import BLACK, COLOURS, GREY, new_figure, styled
 
 CLASS_1 = np.array([[0.6, 0.55], [0.55, 1.0]])
 CLASS_2 = np.array([[1.7, 0.55], [0.55, 1.0]])  # channel 1 also carries a rhythm that class 1 lacks
@@ -44,56 +45,65 @@ def _draw_filter(plane: Axes, weights: np.ndarray, colour: str) -> None:
     plane.plot(*weights, "o", color=colour, ms=11, mec="white", zorder=5)
 
 
+@styled
 def l1_ball() -> Explorer:
     """Yong: the l1 ball pulls the filter along the constraint's ellipse until it sticks on an axis."""
     ellipse = DIRECTIONS / np.sqrt(_variance(DIRECTIONS, CLASS_1 + CLASS_2))[:, None]
-    filters = ellipse[RIGHT_HALF]
+    filters, colour = ellipse[RIGHT_HALF], COLOURS["yong"]
     variance = _variance(filters, CLASS_1)
+    figure, plane, curve = _panels(1.35, "Constraint ellipse and ℓ₁ ball", "The objective along the ellipse")
+    plane.plot(*ellipse.T, color=BLACK)
+    plane.plot(*filters[variance.argmin()], "o", color=COLOURS["csp"], ms=8)
+    curve.plot(HALF_DEGREES, variance, color=COLOURS["csp"], label="class 1's variance (CSP)")
+    curve.plot([], color=colour, label="plus ρ‖w‖₁")
+    curve.set(ylim=(0, 1.1), ylabel="objective", yticks=[0, 0.5, 1])
+    curve.legend(loc="upper left", ncols=2)
+
+    def paint(objective: np.ndarray) -> None:
+        _draw_filter(plane, filters[objective.argmin()], colour)
+        curve.plot(HALF_DEGREES, objective, color=colour)
+        curve.plot(HALF_DEGREES[objective.argmin()], objective.min(), "o", color=colour, ms=11, mec="white")
+
+    pixels = staged(figure, paint)
 
     def draw(rho: float) -> Frame:
-        figure, plane, curve = _panels(
-            1.35, "Constraint ellipse and ℓ₁ ball", "The objective along the ellipse"
-        )
         objective = variance + rho * np.abs(filters).sum(axis=1)
-        best = objective.argmin()
-        plane.plot(*ellipse.T, color=BLACK)
-        plane.plot(*filters[variance.argmin()], "o", color=COLOURS["csp"], ms=8)
-        _draw_filter(plane, filters[best], COLOURS["yong"])
-        curve.plot(HALF_DEGREES, variance, color=COLOURS["csp"], label="class 1's variance (CSP)")
-        curve.plot(HALF_DEGREES, objective, color=COLOURS["yong"], label="plus ρ‖w‖₁")
-        curve.plot(HALF_DEGREES[best], objective[best], "o", color=COLOURS["yong"], ms=11, mec="white")
-        curve.set(ylim=(0, 1.1), ylabel="objective", yticks=[0, 0.5, 1])
-        curve.legend(loc="upper left", ncols=2)
-        first, second = filters[best] + 0.0
+        first, second = filters[objective.argmin()] + 0.0
         return Frame(
-            figure,
+            pixels(objective),
             f"At ρ = {rho:g} the best filter is ({first:.2f}, {second:.2f}), "
-            f"and class 1's variance is {variance[best]:.2f}.",
+            f"and class 1's variance is {variance[objective.argmin()]:.2f}.",
         )
 
     alt = "An ellipse of allowed filters with a diamond through the best, and the objective along it."
     return Explorer(draw, alt, rho=Control("ρ", np.arange(0, 41, 2) / 100, 0.1))
 
 
+@styled
 def l1_against_ratio() -> Explorer:
     """Arvaneh: l1 favours a loud channel, because it needs a smaller weight; l1/l2 does not."""
+    figure, plane, curve = _panels(1.7, "Filters of unit variance", "Each penalty along the ellipse")
+    colour = COLOURS["arvaneh_l1"]
+    curve.plot([], color=colour, label="ℓ₁")
+    curve.plot(
+        HALF_DEGREES, np.abs(DIRECTIONS[RIGHT_HALF]).sum(axis=1), color=COLOURS["arvaneh"], label="ℓ₁/ℓ₂"
+    )
+    curve.set(ylim=(0, 2.3), ylabel="penalty", yticks=[0, 1, 2])
+    curve.legend(loc="upper center", ncols=2)
+
+    def paint(gain: float) -> None:
+        ellipse = DIRECTIONS / np.sqrt(_variance(DIRECTIONS, np.diag([1, gain**2])))[:, None]
+        l1 = np.abs(ellipse).sum(axis=1)
+        plane.plot(*ellipse.T, color=BLACK)
+        _draw_filter(plane, ellipse[l1.argmin()], colour)
+        curve.plot(HALF_DEGREES, l1[RIGHT_HALF], color=colour)
+
+    pixels = staged(figure, paint)
 
     def draw(gain: float) -> Frame:
-        figure, plane, curve = _panels(1.7, "Filters of unit variance", "Each penalty along the ellipse")
-        ellipse = DIRECTIONS / np.sqrt(_variance(DIRECTIONS, np.diag([1, gain**2])))[:, None]
-        l1 = np.abs(ellipse[RIGHT_HALF]).sum(axis=1)
-        plane.plot(*ellipse.T, color=BLACK)
-        _draw_filter(plane, ellipse[RIGHT_HALF][::-1][l1[::-1].argmin()], COLOURS["arvaneh_l1"])
-        curve.plot(HALF_DEGREES, l1, color=COLOURS["arvaneh_l1"], label="ℓ₁")
-        curve.plot(
-            HALF_DEGREES, np.abs(DIRECTIONS[RIGHT_HALF]).sum(axis=1), color=COLOURS["arvaneh"], label="ℓ₁/ℓ₂"
-        )
-        curve.set(ylim=(0, 2.3), ylabel="penalty", yticks=[0, 1, 2])
-        curve.legend(loc="upper center", ncols=2)
         return Frame(
-            figure,
-            f"Channel 2 is {gain:g} times as loud as channel 1. "
-            f"Using it alone costs {1 / gain:.2f} in ℓ₁ "
+            pixels(gain),
+            f"Channel 2 is {gain:g} times as loud as channel 1. Using it alone costs {1 / gain:.2f} in ℓ₁ "
             "and channel 1 alone costs 1. In ℓ₁/ℓ₂ both cost 1.",
         )
 
@@ -105,30 +115,34 @@ def l1_against_ratio() -> Explorer:
     )
 
 
+@styled
 def ratio_cone() -> Explorer:
     """Zhou: the filters that meet the bound form a cone, which widens until it holds an axis."""
-    shares = _variance(DIRECTIONS, CLASS_2) / _variance(DIRECTIONS, CLASS_1)
+    filters, colour = DIRECTIONS[RIGHT_HALF], COLOURS["sdp"]
+    shares = _variance(filters, CLASS_2) / _variance(filters, CLASS_1)
     shares /= shares.max()
-    filters, half_shares, colour = DIRECTIONS[RIGHT_HALF], shares[RIGHT_HALF], COLOURS["sdp"]
+    figure, plane, curve = _panels(
+        1.5, "The cone that meets the bound", "The variance ratio in each direction"
+    )
+    plane.plot(*DIRECTIONS.T, color=BLACK, lw=1.2)
+    curve.plot(HALF_DEGREES, shares, color=BLACK)
+    curve.set(ylim=(0, 1.05), ylabel="share of CSP's ratio τ", yticks=[0, 0.5, 1])
+
+    def paint(rho: float, best: int) -> None:
+        for side in (3, -3):
+            plane.fill(*np.vstack([[0, 0], side * filters[shares >= rho]]).T, color=colour, alpha=0.3)
+        _draw_filter(plane, filters[best], colour)
+        curve.fill_between(HALF_DEGREES, shares, where=(shares >= rho).tolist(), color=colour, alpha=0.3)
+        curve.axhline(rho, color=colour, lw=1)
+        curve.plot(HALF_DEGREES[best], shares[best], "o", color=colour, ms=11, mec="white")
+
+    pixels = staged(figure, paint)
 
     def draw(rho: float) -> Frame:
-        figure, plane, curve = _panels(
-            1.5, "The cone that meets the bound", "The variance ratio in each direction"
-        )
-        allowed = half_shares >= rho - 1e-12
-        best = np.where(allowed, np.abs(filters).sum(axis=1), np.inf).argmin()
-        for side in (3, -3):
-            plane.fill(*np.vstack([[0, 0], side * filters[allowed]]).T, color=colour, alpha=0.3)
-        plane.plot(*DIRECTIONS.T, color=BLACK, lw=1.2)
-        _draw_filter(plane, filters[best], colour)
-        curve.plot(HALF_DEGREES, half_shares, color=BLACK)
-        curve.fill_between(HALF_DEGREES, half_shares, where=allowed, color=colour, alpha=0.3)
-        curve.axhline(rho, color=colour, lw=1)
-        curve.plot(HALF_DEGREES[best], half_shares[best], "o", color=colour, ms=11, mec="white")
-        curve.set(ylim=(0, 1.05), ylabel="share of CSP's ratio τ", yticks=[0, 0.5, 1])
+        best = int(np.where(shares >= rho, np.abs(filters).sum(axis=1), np.inf).argmin())
         first, second = filters[best] + 0.0
         return Frame(
-            figure,
+            pixels(rho, best),
             f"At ρ = {rho:g} the sparsest unit filter in the cone is ({first:.2f}, {second:.2f}), "
             f"with ‖w‖₁ = {abs(first) + abs(second):.2f}.",
         )

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ..evaluation.statistics import Estimate
 from .explorer import Control, Explorer, Frame
+from .stage import staged
 from .style import BLACK, CLASS_COLOURS, COLOURS, GREY, mark_chance, new_figure, styled
 
 
@@ -76,6 +77,7 @@ def clouds(
     return figure
 
 
+@styled
 def turn_a_filter(
     signals: np.ndarray, y: np.ndarray, names: Sequence[str], classes: Sequence[str], source: str
 ) -> Explorer:
@@ -88,23 +90,28 @@ def turn_a_filter(
     )
     shares = 100 * first / (first + second)
 
-    def draw(angle: int) -> Frame:
-        figure = new_figure(source, (10, 4.4), fixed=True)
-        plane, curve = figure.add_axes((0.08, 0.16, 0.33, 0.75)), figure.add_axes((0.53, 0.16, 0.44, 0.75))
-        _draw_cloud(plane, signals, y, classes)
+    figure = new_figure(source, (10, 4.4), fixed=True)
+    plane, curve = figure.add_axes((0.08, 0.18, 0.33, 0.73)), figure.add_axes((0.53, 0.18, 0.44, 0.73))
+    _draw_cloud(plane, signals, y, classes)
+    plane.set(
+        xlabel=f"{names[0]} (µV)", ylabel=f"{names[1]} (µV)", title="Samples, and the filter's direction"
+    )
+    plane.legend(loc="upper left")
+    curve.plot(degrees, shares, color=CLASS_COLOURS[0])
+    curve.axhline(50, color=GREY, ls=":")
+    curve.set(xlabel="angle (degrees)", ylabel="share of the variance (%)", xticks=range(0, 181, 45))
+    curve.set_title(f"The share of {classes[0]}; 50 is useless")
+
+    def paint(angle: int) -> None:
         plane.axline((0, 0), tuple(directions[angle]), color=BLACK)
-        plane.set(
-            xlabel=f"{names[0]} (µV)", ylabel=f"{names[1]} (µV)", title="Samples, and the filter's direction"
-        )
-        plane.legend(loc="upper left")
-        curve.plot(degrees, shares, color=CLASS_COLOURS[0])
-        curve.axhline(50, color=GREY, ls=":")
         curve.plot(angle, shares[angle], "o", color=BLACK, ms=10)
-        curve.set(xlabel="angle (degrees)", ylabel="share of the variance (%)", xticks=range(0, 181, 45))
-        curve.set_title(f"The share of {classes[0]}; 50 is useless")
+
+    pixels = staged(figure, paint)
+
+    def draw(angle: int) -> Frame:
         w = directions[angle]
         return Frame(
-            figure,
+            pixels(angle),
             f"The filter {w[0]:.2f} × {names[0]} {w[1]:+.2f} × {names[1]} "
             f"gives {classes[0]} {shares[angle]:.0f}% of the variance.",
         )
