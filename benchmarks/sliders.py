@@ -27,7 +27,7 @@ def time_notebook(path: Path) -> list[dict[str, Any]]:
     with run_in_lab(path, {"dataset": "simulated"}) as page:
         for number, explorer in enumerate(page.locator(EXPLORER).all(), 1):
             slider = sliders(explorer)[0]
-            name = f"{number}: {explorer.locator('.widget-label').first.inner_text()}"
+            name = f"{number}: {explorer.locator('.widget-label').first.text_content()}"
             start, last = slider_position(slider)
             times = []
             for index in sorted(set(np.linspace(0, last, MOVES).round().astype(int).tolist()) - {start}):
