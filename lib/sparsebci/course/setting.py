@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.study import Recording
+from ..data.study import OWN_FILES, Recording
 from ..evaluation.folds import covariances_and_codes
 from ..evaluation.statistics import accuracy_interval
 from ..methods.inputs import check_choice
@@ -37,9 +37,10 @@ def two_classes(data: Any) -> tuple[np.ndarray, np.ndarray, list[str]]:
 
 
 def dense_cap(recordings: Sequence[Recording], seed: int) -> list[Recording]:
-    """One simulated subject with IVa's 118 electrodes, unless `recordings` hold it already."""
+    """One simulated subject with IVa's 118 electrodes, unless `recordings` hold it, IVa or own files."""
     recording = Recording("simulated-mi", 1, {"seed": seed, "n_channels": 118})
-    return [] if recording in recordings else [recording]
+    needless = recording in recordings or any(each.dataset in ("iva", OWN_FILES) for each in recordings)
+    return [] if needless else [recording]
 
 
 def rows(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:

@@ -89,7 +89,8 @@ def over_subjects(
 @contextmanager
 def _workers(scheduler: str | None, n_jobs: int | None, n_tasks: int) -> Iterator[joblib.Parallel]:
     if not scheduler:
-        yield joblib.Parallel(n_jobs=1 if n_tasks == 1 else n_jobs, return_as="generator")
+        # An idle worker would still take its memory.
+        yield joblib.Parallel(n_jobs=min(joblib.effective_n_jobs(n_jobs), n_tasks), return_as="generator")
         return
     try:
         from distributed import Client
