@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..methods.covariances import variances
 from ..plots.explorer import Control, Explorer, Frame
 from ..plots.stage import staged
 from ..plots.style import BLACK, COLOURS, GREY, new_figure, styled
@@ -16,10 +17,6 @@ DEGREES = np.arange(0, 360.25, 0.25)
 DIRECTIONS = np.column_stack([np.cos(np.radians(DEGREES)), np.sin(np.radians(DEGREES))]).round(12)
 RIGHT_HALF = np.r_[1080:1440, 0:361]  # -90 to 90 degrees: w and -w are the same filter
 HALF_DEGREES = np.arange(-90, 90.25, 0.25)
-
-
-def _variance(filters: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    return ((filters @ covariance) * filters).sum(axis=1)
 
 
 def _panels(limit: float, plane_title: str, curve_title: str) -> tuple[Figure, Axes, Axes]:
@@ -48,9 +45,9 @@ def _draw_filter(plane: Axes, weights: np.ndarray, colour: str) -> None:
 @styled
 def l1_ball() -> Explorer:
     """Yong: the l1 ball pulls the filter along the constraint's ellipse until it sticks on an axis."""
-    ellipse = DIRECTIONS / np.sqrt(_variance(DIRECTIONS, CLASS_1 + CLASS_2))[:, None]
+    ellipse = DIRECTIONS / np.sqrt(variances(CLASS_1 + CLASS_2, DIRECTIONS))[:, None]
     filters, colour = ellipse[RIGHT_HALF], COLOURS["yong"]
-    variance = _variance(filters, CLASS_1)
+    variance = variances(CLASS_1, filters)
     figure, plane, curve = _panels(1.35, "Constraint ellipse and ℓ₁ ball", "The objective along the ellipse")
     plane.plot(*ellipse.T, color=BLACK)
     plane.plot(*filters[variance.argmin()], "o", color=COLOURS["csp"], ms=8)
@@ -92,7 +89,7 @@ def l1_against_ratio() -> Explorer:
     curve.legend(loc="upper center", ncols=2)
 
     def paint(gain: float) -> None:
-        ellipse = DIRECTIONS / np.sqrt(_variance(DIRECTIONS, np.diag([1, gain**2])))[:, None]
+        ellipse = DIRECTIONS / np.sqrt(variances(np.diag([1, gain**2]), DIRECTIONS))[:, None]
         l1 = np.abs(ellipse).sum(axis=1)
         plane.plot(*ellipse.T, color=BLACK)
         _draw_filter(plane, ellipse[l1.argmin()], colour)
@@ -119,7 +116,7 @@ def l1_against_ratio() -> Explorer:
 def ratio_cone() -> Explorer:
     """Zhou: the filters that meet the bound form a cone, which widens until it holds an axis."""
     filters, colour = DIRECTIONS[RIGHT_HALF], COLOURS["sdp"]
-    shares = _variance(filters, CLASS_2) / _variance(filters, CLASS_1)
+    shares = variances(CLASS_2, filters) / variances(CLASS_1, filters)
     shares /= shares.max()
     figure, plane, curve = _panels(
         1.5, "The cone that meets the bound", "The variance ratio in each direction"

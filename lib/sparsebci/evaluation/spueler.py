@@ -22,13 +22,12 @@ from ..methods.erp_chain import ERPFeatures, weighted_svm
 from ..methods.inputs import check_choice, read_labels, read_trials
 from ..methods.rank import RankWarning, find_signal_space
 from ..methods.spueler import CCAFilter, RegressionFilter
-from .statistics import Estimate, chance_level, mean_interval
+from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_interval
 
 PAPER_BAND = (0.5, 16)
 PAPER_FILTERS = ("none", "cca", "ridge", "linear_svr", "rbf_svr")
 FURTHER_FILTERS = ("mlp", "car", "laplacian", "whitening", "xdawn")
 METRICS = ("accuracy", "balanced_accuracy", "auc")
-MIN_SUBJECTS = 5  # fewer tell too little about how people vary
 N_RESAMPLES = 1000
 BLOCK_TRIALS = 12  # neighbouring trials may overlap, so the bootstrap draws them together
 

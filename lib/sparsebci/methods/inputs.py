@@ -12,7 +12,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-MAX_CHANNELS = 1024
+from ..data.problems import MAX_CHANNELS
 
 
 @dataclass

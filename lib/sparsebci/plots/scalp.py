@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from scipy.spatial.distance import pdist
 
+from ..data.channels import positions
 from .style import BLACK, GREY, MAP_COLOURS, styled
 
 MAX_NAMES = 20
@@ -21,12 +22,14 @@ def cap_layout(info: mne.Info) -> np.ndarray | None:
 
     A channel without a position is NaN. None means that no fair map can be drawn.
     """
-    points = np.array([channel["loc"][:3] for channel in info["chs"]])
-    known = np.isfinite(points).all(axis=1) & points.any(axis=1)
+    points = positions(info)
+    if points is None:
+        return None
+    known = ~np.isnan(points[:, 0])
     if known.sum() < max(4, len(known) / 2):
         return None
     # MNE's head frame starts between the ears; the skull's centre lies above and in front of that.
-    x, y, z = (np.where(known[:, None], points, np.nan) - [0, 0.015, 0.045]).T
+    x, y, z = (points - [0, 0.015, 0.045]).T
     radius, angle = np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
     layout = radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
     layout /= max(1.0, radius[known].max() / 0.98)

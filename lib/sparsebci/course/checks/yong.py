@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...methods.covariances import variances
 from ..exercise import close, exercise, expect
 from ..toys import CLASS_1, CLASS_2, DIRECTIONS
 
@@ -13,8 +14,8 @@ from ..toys import CLASS_1, CLASS_2, DIRECTIONS
 @exercise("Raise ρ in the toy one step at a time, and watch the second weight in the caption.")
 def first_sparse_rho(answer: float) -> None:
     """The first step of the toy's slider at which one weight is zero."""
-    ellipse = DIRECTIONS / np.sqrt(((DIRECTIONS @ (CLASS_1 + CLASS_2)) * DIRECTIONS).sum(axis=1))[:, None]
-    variance, l1 = ((ellipse @ CLASS_1) * ellipse).sum(axis=1), np.abs(ellipse).sum(axis=1)
+    ellipse = DIRECTIONS / np.sqrt(variances(CLASS_1 + CLASS_2, DIRECTIONS))[:, None]
+    variance, l1 = variances(CLASS_1, ellipse), np.abs(ellipse).sum(axis=1)
     first = next(rho for rho in np.arange(0, 1, 0.02) if not ellipse[np.argmin(variance + rho * l1)].all())
     expect(answer > first - 0.011, "At that ρ both weights are still in use. Go higher.")
     expect(answer < first + 0.011, "The filter is sparse there, but it gets there sooner. Go lower.")
