@@ -9,7 +9,9 @@ import requests
 
 import layouts
 from sparsebci.data import DataNotFoundError, download, load, subjects_at_hand
+from sparsebci.data.epoching import EVOKED
 from sparsebci.data.sets.moabb_guard import guarded
+from sparsebci.data.sets.moabb_sets import _download_folders, moabb_entry
 
 moabb_downloads = pytest.importorskip("moabb.datasets.download")
 
@@ -31,23 +33,34 @@ def looked_up(monkeypatch):
     return hosts
 
 
-def test_error_potentials_get_true_names_and_days(data_folder, looked_up):
-    _, labels = layouts.write_bnci2015_013(data_folder, 2, n_trials=50, runs_a_day=(3, 2))
-    assert subjects_at_hand("BNCI2015_013") == [2]
-    epochs = load("BNCI2015_013")
-    assert epochs.event_id == {"correct": 1, "error": 2}
-    assert epochs.metadata["label"].tolist() == labels
-    assert epochs.metadata["session"].tolist() == ["1"] * 30 + ["2"] * 20
-    assert len(epochs.ch_names) == 16 and 1e-6 < epochs.get_data().std() < 1e-4
+def test_our_error_potentials_are_moabbs(data_folder):
+    layouts.write_bnci2015_013(data_folder, 2, n_trials=20)
+    theirs, ours = moabb_entry("BNCI2015_013").read(2, EVOKED), load("BNCI2015_013", 2)
+    np.testing.assert_allclose(theirs.get_data(), ours.get_data(), atol=1e-12)
+    assert theirs.ch_names == ours.ch_names
+    assert (theirs.metadata["label"] == "nontarget").equals(ours.metadata["label"] == "error")
+
+
+@pytest.mark.parametrize("layout", ["MNE-bnci-data/~bci/database", "NEMAR/{}/sourcedata"])
+def test_moabbs_iia_agrees_with_ours(data_folder, looked_up, layout):
+    from moabb.datasets import BNCI2014_001
+
+    layouts.write_iia_bnci(data_folder / layout.format(BNCI2014_001.nemar_id), 1, layouts.iia_trials(16))
+    theirs, ours = load("BNCI2014_001", 1), load("iia", 1)
+    np.testing.assert_allclose(theirs.get_data(), ours.get_data(), atol=1e-12)
+    np.testing.assert_array_equal(theirs.events[:, 2], ours.events[:, 2])
     assert not looked_up
     assert not list(Path(os.environ["_MNE_FAKE_HOME_DIR"]).rglob("mne-python.json"))
 
 
-def test_moabbs_iia_agrees_with_ours(data_folder):
-    layouts.write_iia_bnci(data_folder / "MNE-bnci-data/~bci/database", 1, layouts.iia_trials(16))
-    theirs, ours = load("BNCI2014_001", 1), load("iia", 1)
-    np.testing.assert_allclose(theirs.get_data(), ours.get_data(), atol=1e-12)
-    np.testing.assert_array_equal(theirs.events[:, 2], ours.events[:, 2])
+def test_moabbs_folders_are_found_under_any_of_their_names(data_folder):
+    for folder in ("a/MNE-weibo-2014", "b/MNE-BIDS-zhou2016", "c/other"):
+        (data_folder / folder).mkdir(parents=True)
+    assert {folder.name for folder in _download_folders()} == {"a", "b"}
+
+
+def test_a_set_that_this_moabb_lacks_is_not_at_hand(data_folder):
+    assert subjects_at_hand("BNCI2099") == []
 
 
 def test_loading_never_downloads(data_folder, looked_up):
@@ -65,8 +78,8 @@ def test_download_insists_on_certificates(data_folder, monkeypatch):
         raise requests.ConnectionError("no network")
 
     monkeypatch.setattr(requests.Session, "send", send)
-    with pytest.raises(OSError, match="could not download subject 1 of BNCI2015_013"):
-        download("BNCI2015_013", 1)
+    with pytest.raises(OSError, match="could not download subject 1 of BNCI2014_009"):
+        download("BNCI2014_009", 1)
     assert checks and all(checks)
 
 

@@ -216,6 +216,39 @@ def test_wrong_names_are_explained(data_folder, monkeypatch):
 
 def test_without_moabb_its_sets_are_absent_and_the_error_names_it(data_folder, monkeypatch):
     monkeypatch.setitem(sys.modules, "moabb.datasets.utils", None)
-    assert subjects_at_hand("BNCI2015_013") == []
+    assert subjects_at_hand("BNCI2014_009") == []
     with pytest.raises(ImportError, match="pip install moabb"):
-        load("BNCI2015_013")
+        load("BNCI2014_009")
+
+
+@pytest.mark.parametrize(
+    "layout", [".", "MNE-bnci-data/database/data-sets/013-2015", "NEMAR/nm000168/sourcedata"]
+)
+def test_error_potentials_load_from_any_folder_without_moabb(data_folder, tmp_path, monkeypatch, layout):
+    monkeypatch.setitem(sys.modules, "moabb.datasets.utils", None)
+    paths, labels = layouts.write_bnci2015_013(tmp_path / "elsewhere", 2, n_trials=40, runs_a_day=(3, 1))
+    (data_folder / layout).mkdir(parents=True, exist_ok=True)
+    for path in paths:
+        assert not datasets().set_index("name").loc["BNCI2015_013", "present"]
+        path.rename(data_folder / layout / path.name)
+    assert datasets().set_index("name").loc["BNCI2015_013", "present"]
+    epochs = load("BNCI2015_013")
+    assert epochs.event_id == {"correct": 1, "error": 2} and epochs.metadata["label"].tolist() == labels
+    assert epochs.metadata["session"].tolist() == ["1"] * 30 + ["2"] * 10
+
+
+def test_physionet_loads_if_only_its_second_task_is_present(real_data, data_folder):
+    for run in ("06", "10", "14"):
+        shutil.copy(next(real_data.rglob(f"S001R{run}.edf")), data_folder)
+    with pytest.warns(UserWarning, match="fists-feet"):
+        assert list(load("physionet").event_id) == ["fists", "feet"]
+
+
+def test_iva_at_1000_hz_can_be_resampled_as_it_loads(data_folder):
+    trials = layouts.imagery_trials(22, 8, 1000)
+    layouts.write_iva(data_folder, trials=trials)
+    fast, slow = load("iva", band=(8, 30)), load("iva", band=(8, 30), max_sfreq=250)
+    assert (fast.info["sfreq"], slow.info["sfreq"]) == (1000, 250)
+    assert np.array_equal(fast.events[:, 2], slow.events[:, 2])
+    assert np.corrcoef(fast.get_data()[..., ::4].ravel(), slow.get_data().ravel())[0, 1] > 0.97
+    np.testing.assert_allclose(slow.get_data().std(axis=2), fast.get_data().std(axis=2), rtol=0.03)

@@ -27,6 +27,29 @@ def test_strong_subjects_decode_well_but_not_perfectly_and_weak_ones_hardly():
     assert next_day_accuracy(load("simulated-mi", 1, n_channels=22, erd=0)) < 0.62
 
 
+def test_in_a_realistic_background_two_electrodes_lose_much():
+    epochs = load("simulated-mi", 1, n_channels=22, background="realistic")
+    whole_cap = next_day_accuracy(epochs)
+    assert whole_cap > 0.8 and next_day_accuracy(epochs.pick(["C3", "C4"])) < whole_cap - 0.1
+
+
+def test_the_realistic_background_has_the_correlations_of_real_eeg(real_data):
+    def measures(name, **options):
+        """Correlation of near and of far electrodes, and the largest eigenvalue's share."""
+        rows = []
+        for subject in (1, 2, 3):
+            epochs = load(name, subject, **options)
+            correlation, places = np.corrcoef(np.hstack(epochs.get_data())), positions(epochs.info)
+            distances = np.linalg.norm(places[:, None] - places, axis=2)
+            near, far = (np.median(correlation[pairs]) for pairs in (distances < 0.04, distances > 0.16))
+            rows.append([near, far, np.linalg.eigvalsh(correlation)[-1] / len(places)])
+        return np.mean(rows, axis=0)
+
+    real, small = measures("physionet", task="left-right"), {"n_trials": 20, "n_sessions": 1}
+    assert measures("simulated-mi", background="realistic", **small) == pytest.approx(real, abs=0.12)
+    assert measures("simulated-mi", **small) != pytest.approx(real, abs=0.2)
+
+
 def test_classes_differ_most_under_the_planted_sources():
     epochs = simulate_motor_imagery(n_trials=80, sources=("F3", "p4"), erd=0.95).epochs
     contrast = log_power(epochs["left"].get_data()).mean(0) - log_power(epochs["right"].get_data()).mean(0)
@@ -113,6 +136,7 @@ def test_error_potential_is_rare_fronto_central_jittered_and_detectable():
         ({"subject": 0}, "subject must be"),
         ({"band": (8, 60), "n_trials": 8}, "< 50 Hz"),
         ({"channels": 22}, "no option channels"),
+        ({"background": "real"}, "mild"),
     ],
 )
 def test_bad_options_are_explained(options, message):

@@ -63,6 +63,15 @@ SAME = {
     "milliseconds": re.sub(r"(?m)^(\d+)\.", r"\1", MUSE),
     "clock times": re.sub(r"(?m)^150000000", "2024-03-04 10:00:0", MUSE),
     "units in names": MUSE.replace("TP9", "TP9 (µV)"),
+    "spreadsheet error for a time": re.sub(r"(?m)^[\d.]+(?=.*,2$)", "#N/A", MUSE),
+    "comments": MUSE.replace(",1\n", ",1\n# eyes open, 3 blinks\n"),
+    "rate in a title": "Sample rate,256\n" + MUSE,
+    "names in a title": "title:a, sampling:256, labels:time TP9 AF7 AUX MARKER, chan:5\n"
+    + MUSE.partition("\n")[2],
+    "minutes and seconds": re.sub(r"(?m)^150000000", "59:0", MUSE),
+    "midnight": re.sub(
+        r"(?m)^150000000(\d)", lambda m: ("23:59:59", "0:00:00", "0:00:01", "0:00:02")[int(m[1])], MUSE
+    ),
     "column of notes": MUSE.replace("Right AUX", "Who").replace(",1.000,", ",me,"),
 }
 
@@ -89,13 +98,20 @@ def test_openbci(read):
 
 
 def test_options_supply_what_the_file_does_not_say(read):
-    bare = re.sub(r"(?m)^[^,]*,", "", MUSE).replace("Marker", "cue")
+    bare = re.sub(r"(?m)^[^,]*,", "", MUSE).replace("Marker", "key")
     with pytest.raises(ValueError, match="Pass sfreq="):
-        read(bare, marker="cue")
+        read(bare, marker="key")
     with pytest.raises(ValueError, match="marker="):
         read(bare, sfreq=256)
-    assert_planted(read(bare, marker="cue", sfreq=256))
+    assert_planted(read(bare, marker="key", sfreq=256))
     assert_planted(read(MUSE.replace("TP9,AF7", "TP9 [mV],AF7 [mV]"), scale=1e-3))
+
+
+@pytest.mark.parametrize("row", ["1500000000.027,1,,1,0", "1500000000.027,1,#N/A,1,0", "1500000000.027,1"])
+def test_a_row_that_lacks_a_value_is_a_lost_sample(read, row):
+    with pytest.warns(UserWarning) as caught:
+        assert_planted(read(with_line(9, row)))
+    assert "line 9 on, lack AF7" in str(caught[0].message)
 
 
 def test_no_trial_spans_a_pause(read):
@@ -111,10 +127,11 @@ def test_no_trial_spans_a_pause(read):
         (MUSE.replace(".", ","), "line 2 has 9 cells but the header has 5.*decimal"),
         (with_line(300, "1500000001,164;1.5;2,5;1;0", GERMAN), "line 300: TP9 is '1.5'.*decimal mark ','"),
         (with_line(9, "1500000000.027,oops,1,1,0"), "line 9: TP9 is 'oops'"),
-        (with_line(9, "1500000000.027,1,,1,0"), "line 9: AF7 is ''"),
         (with_line(9, "1500000000.027,1,inf,1,0"), "line 9: AF7 is 'inf'"),
-        (MUSE[:-18], "line 1025 .* cut short"),
-        (MUSE.partition("\n")[2], "no row of column names"),
+        (
+            re.sub(r"(?m)^[\d.]+", lambda m: f"10:{m.start() // 2400:02}:{m.start() // 40 % 60:02}", MUSE),
+            "too slow",
+        ),
         (MUSE.partition("\n")[0], "no rows of numbers"),
         (re.sub(r"(?m)^[\d.]+", "1.5E+09", MUSE), "Pass sfreq="),
         (b"\x89PNG\0\1" * 50, "binary"),

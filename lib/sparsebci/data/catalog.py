@@ -1,5 +1,6 @@
 """The named data sets: list them, see which are here, load one."""
 
+import inspect
 from types import EllipsisType
 from typing import Any
 
@@ -7,32 +8,40 @@ import pandas as pd
 
 from .epoching import Band, Window
 from .folders import files_at_hand
-from .problems import listed
-from .sets.base import DataSet, check_options, options_for
+from .problems import listed, tell
+from .sets.akimpech import AKIMPECH
+from .sets.base import DataSet, check_options
 from .sets.bi2012 import BI2012
+from .sets.errp import ERRP
 from .sets.iia import IIA
 from .sets.iia_a09 import IIA_A09
 from .sets.iva import IVA
-from .sets.moabb_sets import moabb_entry, monitoring_errp_row
+from .sets.moabb_sets import moabb_entry
 from .sets.physionet import PHYSIONET, TASKS
 from .sets.simulated import SIMULATED_ERRP, SIMULATED_MI
 
 SIMULATED = (SIMULATED_MI, SIMULATED_ERRP)
-CATALOG = {entry.name: entry for entry in (IVA, IIA, IIA_A09, PHYSIONET, BI2012, *SIMULATED)}
+CATALOG = {
+    entry.name.lower(): entry for entry in (IVA, IIA, IIA_A09, PHYSIONET, BI2012, AKIMPECH, ERRP, *SIMULATED)
+}
 
 
 def look_up(name: str) -> DataSet:
     """Find a data set, ours or MOABB's, by name."""
     if str(name).lower() in CATALOG:
         return CATALOG[name.lower()]
-    # MOABB's names are those of classes, so a slip in one of ours is not worth its slow import.
-    entry = moabb_entry(name) if str(name)[:1].isupper() else None
+    entry = moabb_entry(name) if _may_be_moabbs(name) else None
     if entry is None:
         raise ValueError(
-            f"Unknown data set {name!r}. Choose from {listed(CATALOG)}, "
-            "or give the class name of a MOABB data set, such as BNCI2015_013."
+            f"Unknown data set {name!r}. Choose from {listed(each.name for each in CATALOG.values())}, "
+            "or give the class name of a data set in the installed MOABB, such as BNCI2014_009."
         )
     return entry
+
+
+def _may_be_moabbs(name: str) -> bool:
+    """MOABB's names are those of classes, so a slip in one of ours is not worth its slow import."""
+    return str(name)[:1].isupper()
 
 
 def checked_subject(entry: DataSet, subject: object) -> Any:
@@ -42,6 +51,8 @@ def checked_subject(entry: DataSet, subject: object) -> Any:
     wanted = int(number) if number.isdecimal() else text
     if wanted in entry.subjects or entry in SIMULATED:
         return wanted
+    if text.upper() in entry.subjects:
+        return text.upper()
     valid = entry.subjects
     choices = f"{valid[0]} to {valid[-1]}" if isinstance(valid, range) else listed(valid)
     raise ValueError(f"{entry.name} has no subject {subject!r}. Its subjects: {choices}.")
@@ -61,7 +72,7 @@ def load(
     Parameters
     ----------
     name : str
-        A name from `datasets`, or the class name of a MOABB data set such as "BNCI2015_013".
+        A name from `datasets`, or the class name of a MOABB data set such as "BNCI2014_009".
     subject : int or str, optional
         By default the first one at hand.
     band : (float, float) or None, optional
@@ -71,7 +82,8 @@ def load(
         A trial's first and last second, from its cue. By default 0.5-2.5 for motor imagery and 0-0.8 for
         evoked potentials.
     **options
-        ``task="left-right"`` or ``"fists-feet"`` for physionet; ``sfreq=100`` or ``1000`` for iva;
+        ``task="left-right"`` or ``"fists-feet"`` for physionet; ``sfreq=100`` or ``1000``, and
+        ``max_sfreq`` to resample to, for iva;
         ``classes="all"`` or a list of names for iia, iia-a09 and MOABB's sets; for the simulated sets,
         the arguments of `simulate_motor_imagery` and `simulate_error_potentials`.
 
@@ -96,6 +108,9 @@ def load(
         entry.window.tmax if tmax is None else tmax,
     )
     if subject is None:
+        if entry is PHYSIONET and not options and not subjects_at_hand(name) and _any_present(entry):
+            tell("Only PhysioNet's fists-feet runs are at hand, so that is the task.")
+            options = {"task": "fists-feet"}
         subject = (subjects_at_hand(name, **options) or entry.subjects)[0]
     return entry.read(checked_subject(entry, subject), window, **options)
 
@@ -112,15 +127,18 @@ def subjects_at_hand(name: str, **options: Any) -> list:
     Returns
     -------
     list of int or str
-        For a simulated set, six subjects, strong and weak. For a MOABB set without MOABB, none.
+        For a simulated set, six subjects, strong and weak. Without a MOABB that has the set, none.
     """
     try:
         entry = look_up(name)
-    except ImportError:  # without MOABB, none of its sets can be loaded
-        return []
+    except (ImportError, ValueError):
+        if _may_be_moabbs(name):  # MOABB is missing, or too old to have it
+            return []
+        raise
     files = {} if entry in SIMULATED else files_at_hand()
-    options = options_for(entry.is_present, options)
-    return [subject for subject in entry.subjects if entry.is_present(subject, files, **options)]
+    options = {"task": "left-right"} | options  # as `load` does; a download takes both of PhysioNet's
+    options = {key: options[key] for key in inspect.signature(entry.missing).parameters if key in options}
+    return [subject for subject in entry.subjects if not entry.missing(subject, files, **options)]
 
 
 def datasets() -> pd.DataFrame:
@@ -132,11 +150,7 @@ def datasets() -> pd.DataFrame:
         Columns name, content, terms, size (of the download) and present (whether at least one subject is
         at hand).
     """
-    rows = [
-        (entry.name, entry.content, entry.terms, entry.size, _any_present(entry))
-        for entry in CATALOG.values()
-    ]
-    rows.insert(-len(SIMULATED), monitoring_errp_row(files_at_hand()))
+    rows = [(each.name, each.content, each.terms, each.size, _any_present(each)) for each in CATALOG.values()]
     return pd.DataFrame(rows, columns=["name", "content", "terms", "size", "present"])
 
 

@@ -23,8 +23,8 @@ BERLIN_NAMES = {"OPO1": "POO1", "OPO2": "POO2"} | {
     for number in range(1, 9)
 }
 
-_PREFIX = re.compile(r"^EEG[\s_.:-]*", re.IGNORECASE)
-_UNIT = re.compile(r"\s*[(\[][^)\]]*[)\]]$")
+_PREFIX = re.compile(r"^((EEG|RAW)[\s_.:-]*)+", re.IGNORECASE)
+_UNIT = re.compile(r"\s*[(\[][^)\]]*[)\]]$|[\s_]([uµμm]V|raw)$", re.IGNORECASE)
 _REFERENCE = re.compile(r"\s*[-_:]\s*(REF\d?|LE|AR|AVG?|CAR|[AM][12]|A1A2|M1M2)$", re.IGNORECASE)
 
 
@@ -47,6 +47,11 @@ def standard_name(name: str) -> str:
     """Return the usual spelling ('C3' for 'C3..', 'EEG C3-REF' or 'c3'), or `name` if it is unknown."""
     bare = _REFERENCE.sub("", _PREFIX.sub("", _UNIT.sub("", name.strip()))).strip(". ")
     return _spellings().get(bare.upper(), name)
+
+
+def is_standard(name: str) -> bool:
+    """Whether `name` is some spelling of a standard position."""
+    return standard_name(name).upper() in _spellings()
 
 
 def standard_names(names: Sequence[str]) -> list[str]:

@@ -1,37 +1,86 @@
-"""Fetch a named data set into the cache. Nothing else in the library uses the network."""
+"""Fetch named data sets into the cache. Nothing else in the library asks for the network."""
 
-import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
-import pooch
-import requests
-from scipy.io import loadmat
 from tqdm import tqdm
 
 from .catalog import checked_subject, look_up
 from .folders import cache_folder, files_at_hand
-from .sets.base import Remote, check_options
+from .problems import listed
+from .sets.base import DataSet, Remote, check_options
+from .transfer import fetch
 
-TIMEOUT_SECONDS = 30
+Subjects = Sequence[int | str] | int | str | None
+
+# A group's parts: data set, subjects and options.
+GROUPS: dict[str, list[tuple[str, Subjects, dict[str, Any]]]] = {
+    "papers": [("iva", None, {}), ("iia", None, {}), ("BNCI2015_013", None, {})],
+    "quick": [
+        ("physionet", [1, 2, 7], {"task": "left-right"}),
+        ("iia-a09", None, {}),
+        ("bi2012", None, {}),
+        ("akimpech", "ACS", {}),
+    ],
+}
+PUBLISHED_PHYSIONET = [*range(1, 24), 42]
+MAX_FAILURES_IN_A_ROW = 4  # then the trouble is the host's, not one file's
 
 
-def download(
-    name: str, subjects: Sequence[int | str] | int | str | None = None, **options: Any
-) -> list[Path]:
-    """Download the files of a data set that are not yet at hand.
+def _plan(names: str | Sequence[str], subjects: Subjects, options: dict[str, Any]) -> dict[str, list[Any]]:
+    """What each set still lacks: files, or subjects for a set with a downloader of its own."""
+    plan: dict[str, list[Any]] = {}
+    files = files_at_hand()
+    for name in [names] if isinstance(names, str) else names:
+        if name.lower() in GROUPS and (subjects is not None or options):
+            raise ValueError(f"{name} is a group of data sets. To choose subjects or options, name one set.")
+        for part, who, settings in GROUPS.get(name.lower(), [(name, subjects, options)]):
+            entry = look_up(part)
+            check_options(entry.name, entry.missing, settings)
+            missing = plan.setdefault(entry.name, [])
+            for subject in _wanted(entry, who):
+                missing += [each for each in entry.missing(subject, files, **settings) if each not in missing]
+    return plan
 
-    A file gets its final name only once it is whole and has passed its checks, so an interrupted
-    download can simply be run again.
+
+def _wanted(entry: DataSet, subjects: Subjects) -> list[Any]:
+    if subjects is None:
+        return PUBLISHED_PHYSIONET if entry.name == "physionet" else list(entry.subjects)
+    subjects = [subjects] if isinstance(subjects, int | str) else subjects
+    return [checked_subject(entry, each) for each in subjects]
+
+
+def size_and_terms(name: str | Sequence[str], subjects: Subjects = None, **options: Any) -> str:
+    """What `download` would fetch with the same arguments, a line a set. Empty if all is at hand."""
+    lines, total = [], 0.0
+    for key, missing in _plan(name, subjects, options).items():
+        if missing:
+            entry = look_up(key)
+            size = sum(each.megabytes for each in missing if isinstance(each, Remote))
+            lines.append(f"  {key}: {_about(size)}. Terms: {entry.terms}.")
+            total += size
+    return "\n".join([f"To download into {cache_folder()}: {_about(total)}.", *lines]) if lines else ""
+
+
+def _about(megabytes: float) -> str:
+    if not megabytes:
+        return "size unknown"
+    return f"about {megabytes / 1000:.1f} GB" if megabytes >= 1000 else f"about {max(1, round(megabytes))} MB"
+
+
+def download(name: str | Sequence[str], subjects: Subjects = None, **options: Any) -> list[Path]:
+    """Download the files that are not yet at hand.
+
+    Passing failures are tried again, and an interrupted download resumes. A file gets its final name
+    only once it is whole and has passed its checks.
 
     Parameters
     ----------
-    name : str
-        As for `load`.
+    name : str or list of str
+        As for `load`; or "papers" (IVa, IIa and BNCI2015_013) or "quick" (the open sets of a quick run).
     subjects : subject or list of subjects, optional
-        By default all; for physionet the first 10 of 109.
+        By default all; for physionet 1 to 23 and 42.
     **options
         ``task`` for physionet (by default both), ``sfreq`` for iva (by default 100).
 
@@ -43,74 +92,35 @@ def download(
     Raises
     ------
     OSError
-        If a download fails. The message says which file to fetch by hand, and where to put it.
+        After all the rest is done, if something could not be had. The message has a line for each such
+        set, and says what to fetch by hand and where to put it.
     """
-    entry = look_up(name)
-    if subjects is None:
-        subjects = entry.subjects[:10] if entry.name == "physionet" else entry.subjects
-    wanted = [
-        checked_subject(entry, each) for each in ([subjects] if isinstance(subjects, int | str) else subjects)
-    ]
-    if entry.fetch:
-        check_options(entry.name, entry.is_present, options)
-        return [path for subject in wanted for path in entry.fetch(subject)]
-    if entry.remotes is None:  # simulated
-        return []
-    check_options(entry.name, entry.remotes, options)
-    files = files_at_hand()
-    remotes = dict.fromkeys(
-        remote for subject in wanted for remote in entry.remotes(subject, files, **options)
-    )
-    return [fetch(remote, cache_folder() / entry.name) for remote in remotes]
-
-
-def fetch(remote: Remote, folder: Path) -> Path:
-    """Download one file to `folder / remote.path`, unless something is there already."""
-    target = folder / remote.path
-    if target.exists():
-        raise FileExistsError(f"{target} is in the way of {remote.url}. Move or delete it, and try again.")
-
-    def checked_download(url: str, temporary: str, _: object) -> None:
-        with tqdm(desc=target.name, unit="B", unit_scale=True, total=1) as progress:
-            pooch.HTTPDownloader(progressbar=progress, chunk_size=2**16, timeout=TIMEOUT_SECONDS)(
-                url, temporary, None
+    paths, problems = [], []
+    for key, missing in _plan(name, subjects, options).items():
+        arrived, errors = _fetch_all(look_up(key), missing)
+        paths += arrived
+        if errors:
+            others = [each.name for each in missing if isinstance(each, Remote)]
+            others = [each for each in others if each not in {path.name for path in arrived}][1:]
+            problems.append(
+                f"{key}: {errors[0]}" + (f" Also missing: {listed(others, 5)}." if others else "")
             )
-        _check_content(Path(temporary), remote)
-
-    try:
-        with patch.object(pooch.get_logger(), "disabled", True):
-            pooch.retrieve(remote.url, None, target.name, target.parent, downloader=checked_download)
-    except (OSError, ValueError) as error:
-        raise OSError(
-            f"Could not download {target.name}: {_cause(error)}. "
-            f"Try again, or fetch {remote.url} by hand and put it in {target.parent}."
-        ) from error
-    return target
+    if problems:
+        rest = [f"The other {len(paths)} file{'s' * (len(paths) > 1)} arrived."] if paths else []
+        raise OSError("\n".join(problems + rest))
+    return paths
 
 
-def _check_content(path: Path, remote: Remote) -> None:
-    """Refuse what is not the file, such as a login page. Few hosts publish a hash."""
-    with path.open("rb") as stream:
-        if stream.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-            raise ValueError("the server sent a web page instead, perhaps a login form")
-    if remote.sha256 and pooch.file_hash(str(path)) != remote.sha256:
-        raise ValueError("what the server sent has the wrong SHA-256 hash")
-    if remote.path.endswith(".zip") and not zipfile.is_zipfile(path):
-        raise ValueError("what the server sent is not a whole zip archive")
-    if remote.path.endswith(".mat"):
+def _fetch_all(entry: DataSet, missing: list[Any]) -> tuple[list[Path], list[OSError]]:
+    paths: list[Path] = []
+    errors, in_a_row = [], 0
+    for each in tqdm(missing, desc=entry.name, unit="file", disable=not missing):
         try:
-            loadmat(path)
-        except Exception as error:
-            raise ValueError("what the server sent is not a whole MATLAB file") from error
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, requests.HTTPError) and error.response is not None:
-        return f"the server answered {error.response.status_code} {error.response.reason}"
-    if isinstance(error, requests.exceptions.SSLError):
-        return "no secure connection could be made, or the server's certificate is not trusted"
-    if isinstance(error, requests.exceptions.ChunkedEncodingError):
-        return "the connection was cut"
-    if isinstance(error, requests.ConnectionError | requests.Timeout):
-        return "the server cannot be reached or stopped answering; check the network"
-    return str(error)
+            paths += entry.fetch(each) if entry.fetch else [fetch(each, cache_folder() / entry.name)]
+            in_a_row = 0
+        except OSError as error:
+            errors.append(error)
+            in_a_row += 2 if isinstance(error, ConnectionError) else 1
+            if in_a_row >= MAX_FAILURES_IN_A_ROW:
+                break
+    return paths, errors

@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import pairwise
 
 import mne
 import numpy as np
@@ -68,22 +67,25 @@ class Run:
     number: int | np.ndarray = 1  # one for the run, or one for each cue
     places: np.ndarray | None = None  # (n_channels, 3), if the file has its own
     bad_spans: Sequence[tuple[int, int]] = ()  # first sample and end of each stretch marked as bad
+    gaps: np.ndarray = field(default_factory=lambda: np.zeros((0, 2), int))  # likewise, of lost samples
+    n_skipped: int = 0  # samples lost since the run before, so that events keep their true times
 
-    def split(self, breaks: Iterable[int]) -> list["Run"]:
-        """Cut the run where the recording was interrupted, so that no filter or trial crosses a break."""
-        n_samples = self.eeg.shape[1]
-        edges = sorted({0, n_samples, *(sample for sample in breaks if 0 < sample < n_samples)})
-        part_of_cue = np.searchsorted(edges[1:-1], self.cues, side="right")
-        return [
-            replace(
-                self,
-                eeg=self.eeg[:, start:stop],
-                cues=self.cues[part_of_cue == part] - start,
-                labels=np.asarray(self.labels)[part_of_cue == part],
-                bad_spans=[(first - start, end - start) for first, end in self.bad_spans],
-            )
-            for part, (start, stop) in enumerate(pairwise(edges))
-        ]
+    def retimed(self, factor: float = 1, shift: int = 0) -> "Run":
+        """Move the cues and stretches to another numbering of the samples."""
+        cues, bad_spans, gaps = (
+            np.round(np.asarray(samples) * factor).astype(int) + shift
+            for samples in (self.cues, self.bad_spans, self.gaps)
+        )
+        return replace(
+            self, cues=cues, bad_spans=bad_spans.tolist(), gaps=gaps, n_skipped=round(self.n_skipped * factor)
+        )
+
+    def n_lost(self, first: pd.Series, end: pd.Series) -> np.ndarray:
+        """Count the lost samples from each `first` up to its `end`."""
+        if not len(self.gaps):
+            return np.zeros(len(first))
+        so_far = np.repeat(np.r_[0, np.cumsum(np.diff(self.gaps))], 2)[1:-1]
+        return np.interp(end, self.gaps.ravel(), so_far) - np.interp(first, self.gaps.ravel(), so_far)
 
 
 def band_pass(eeg: np.ndarray, sfreq: float, band: Band) -> np.ndarray:
@@ -123,9 +125,7 @@ def resampled(run: Run, sfreq: float) -> Run:
     ratio = Fraction(sfreq / run.sfreq).limit_denominator(1000)
     # "mean" takes an amplifier's offset out meanwhile; left in, it would come back as a ripple.
     eeg = signal.resample_poly(run.eeg, ratio.numerator, ratio.denominator, axis=1, padtype="mean")
-    cues = np.round(run.cues * float(ratio)).astype(int)
-    bad_spans = [(round(first * ratio), round(end * ratio)) for first, end in run.bad_spans]
-    return replace(run, eeg=eeg, sfreq=sfreq, cues=cues, bad_spans=bad_spans)
+    return replace(run, eeg=eeg, sfreq=sfreq).retimed(float(ratio))
 
 
 def cut_epochs(runs: Iterable[Run], classes: Sequence[str], window: Window, description: str) -> mne.Epochs:
@@ -134,30 +134,43 @@ def cut_epochs(runs: Iterable[Run], classes: Sequence[str], window: Window, desc
     The runs share their channels and rate. They are taken one at a time, so a generator never has more
     than one in memory.
     """
-    trials: list[np.ndarray] = []
+    blocks: list[np.ndarray] = []
     tables = []
     dropped: Counter[str] = Counter()
-    elapsed = 0
+    elapsed = n_trials = 0
     for run in runs:
-        offsets = window.offsets(run.sfreq)
+        offsets, elapsed = window.offsets(run.sfreq), elapsed + run.n_skipped
         table = _usable_cues(run, classes, offsets, dropped)
-        check_size(description, len(run.ch_names), (len(trials) + len(table)) * len(offsets))
+        check_size(description, len(run.ch_names), (n_trials + len(table)) * len(offsets))
         if len(table):
-            _check_finite(run, table["sample"].to_numpy(), offsets, len(trials))
-            trials += list(_filtered_trials(run, table["sample"].to_numpy(), window))
+            _check_finite(run, table["sample"].to_numpy(), offsets, n_trials)
+            blocks.append(_filtered_trials(run, table["sample"].to_numpy(), window))
+            n_trials += len(table)
             tables.append(table.assign(sample=table["sample"] + elapsed))
         elapsed += run.eeg.shape[1]
 
     reasons = "; ".join(f"{count} {reason}" for reason, count in dropped.items() if count)
-    if not trials:
+    if not blocks:
         raise ValueError(
             f"{description}: no trial is left ({reasons or 'no cue of ' + listed(classes)}). "
             f"Check the events, and tmin={window.tmin:g} and tmax={window.tmax:g}, which are in seconds."
         )
     if reasons:
-        tell(f"{description}: dropped {dropped.total()} of {dropped.total() + len(trials)} cues ({reasons}).")
+        tell(f"{description}: dropped {dropped.total()} of {dropped.total() + n_trials} cues ({reasons}).")
     info = eeg_info(run.ch_names, run.sfreq, description, run.places)
-    return as_epochs(np.array(trials), info, pd.concat(tables), classes, offsets.start / run.sfreq)
+    return as_epochs(_joined(blocks), info, pd.concat(tables), classes, offsets.start / run.sfreq)
+
+
+def _joined(blocks: list[np.ndarray]) -> np.ndarray:
+    """Concatenate, emptying `blocks` on the way so that the trials are never in memory twice."""
+    if len(blocks) == 1:
+        return blocks.pop()
+    end = sum(map(len, blocks))
+    trials = np.empty((end, *blocks[0].shape[1:]))
+    while blocks:
+        start = end - len(blocks[-1])
+        trials[start:end], end = blocks.pop(), start
+    return trials
 
 
 def _filtered_trials(run: Run, cues: np.ndarray, window: Window) -> np.ndarray:
@@ -182,18 +195,24 @@ def _usable_cues(run: Run, classes: Sequence[str], offsets: range, dropped: Coun
 
     table = without(table.duplicated(["sample", "label"]), "repeated on the same sample")
     table = without(table.duplicated("sample", keep=False), "on the same sample as a cue of another class")
-    outside = (table["sample"] + offsets.start < 0) | (table["sample"] + offsets.stop > run.eeg.shape[1])
-    table = without(outside, "too near the start or end of a run")
-    for first, end in run.bad_spans:
-        overlaps = (table["sample"] + offsets.start < end) & (table["sample"] + offsets.stop > first)
-        table = without(overlaps, "in a stretch marked as bad")
+    cue, n_samples = table["sample"], run.eeg.shape[1]
+    start, stop = cue + offsets.start, cue + offsets.stop
+    sticks_out, n_lost = (start < 0) | (stop > n_samples), run.n_lost(start, stop)
+    faults = {
+        "in or across a gap": (sticks_out & (n_lost > 0)) | (run.n_lost(cue, cue + 1) > 0),
+        "with over a quarter of the samples lost": n_lost > len(offsets) / 4,
+        "outside the recording": sticks_out & ((cue < 0) | (cue >= n_samples)),
+        "too near the start or end of a run": sticks_out,
+        "in a stretch marked as bad": sum((start < end) & (stop > first) for first, end in run.bad_spans) > 0,
+    }
+    for reason, is_faulty in faults.items():
+        table = without(pd.Series(is_faulty, cue.index)[table.index], reason)
     return table
 
 
 def _check_finite(run: Run, cues: np.ndarray, offsets: range, n_earlier: int) -> None:
     """Refuse NaN anywhere in a run, since the filter would spread it over every trial."""
-    finite = np.isfinite(run.eeg)
-    if not finite.all():
+    if run.eeg.dtype.kind == "f" and not (finite := np.isfinite(run.eeg)).all():
         channel, sample = np.unravel_index(finite.argmin(), finite.shape)
         trial = n_earlier + np.abs(cues + np.mean(offsets) - sample).argmin()
         raise ValueError(

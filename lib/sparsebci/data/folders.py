@@ -44,5 +44,6 @@ def files_at_hand() -> Files:
             visited.add(real)
             subfolders.sort()
             for name in names:
-                files[name].append(Path(folder, name))
+                if os.path.exists(path := Path(folder, name)):  # a link may lead nowhere, as in DataLad
+                    files[name].append(path)
     return dict(files)

@@ -45,7 +45,7 @@ def check_size(what: str, n_channels: int, n_samples: float) -> None:
 
 
 @contextmanager
-def reading(path: Path, expected: str) -> Iterator[None]:
+def reading(path: Path, expected: str, otherwise: str = "") -> Iterator[None]:
     """Name the file when another library's parser fails on it, whatever that parser raises."""
     if path.is_file() and path.stat().st_size == 0:
         raise ValueError(f"{path.name} is empty (0 bytes); expected {expected}. Copy or download it again.")
@@ -55,7 +55,8 @@ def reading(path: Path, expected: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:300] or type(error).__name__
-        raise ValueError(
-            f"{path.name} cannot be read as {expected} ({cause}). "
-            "If it is damaged or cut short, copy or download it again."
-        ) from error
+        if isinstance(error, ImportError) or "pip install" in str(error):
+            raise ImportError(f"Reading {path.name} needs another package: {cause}") from error
+        again = "" if "Unsupported" in cause else " If it was cut short, copy or download it again."
+        message = f"{path.name} cannot be read as {expected} ({cause}).{again} {otherwise}"
+        raise ValueError(message.strip()) from error

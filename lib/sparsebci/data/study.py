@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from . import load, read_recording, subjects_at_hand
+from .catalog import checked_subject, look_up
 
 OWN_FILES = "files"
+READY_CUT = ("iia-a09", "akimpech")  # their band and window were fixed when they were made
 _TITLES = {
     "iva": "BCI Competition III IVa",
     "iia": "BCI Competition IV IIa",
     "iia-a09": "BCI Competition IV IIa",
     "physionet": "PhysioNet",
     "bi2012": "Brain Invaders P300",
+    "akimpech": "UAM P300 speller",
+    "BNCI2015_013": "Error potentials, BNCI 2015-013",
     "simulated-mi": "Simulated motor imagery",
     "simulated-errp": "Simulated error potentials",
     OWN_FILES: "Your recording",
@@ -33,11 +40,14 @@ class Recording:
     subject : int, str or None
     options : dict
         Further arguments of `load` or `read_recording`.
+    shuffled : bool
+        Give the trials each other's labels, as a control in which there is nothing to find.
     """
 
     dataset: str
     subject: int | str | None = None
     options: dict[str, Any] = field(default_factory=dict)
+    shuffled: bool = False
 
     @property
     def name(self) -> str:
@@ -59,11 +69,17 @@ class Recording:
 
     def load(self, **window: Any) -> Any:
         """Load as `mne.Epochs`; `window` may hold `band`, `tmin` and `tmax`."""
-        if self.dataset == OWN_FILES:
-            return read_recording(**{**window, **self.options})
-        if self.dataset == "iia-a09":  # covariances: band and window were fixed when they were made
-            window = {}
-        return load(self.dataset, self.subject, **{**window, **self.options})
+        options = {**({} if self.dataset in READY_CUT else window), **self.options}
+        data = (
+            read_recording(**options)
+            if self.dataset == OWN_FILES
+            else load(self.dataset, self.subject, **options)
+        )
+        if self.shuffled:
+            order = np.random.default_rng(zlib.crc32(self.name.encode())).permutation(len(data))
+            data.events[:, 2] = data.events[order, 2]
+            data.metadata["label"] = data.metadata["label"].to_numpy()[order]
+        return data
 
 
 def choose_recordings(
@@ -85,21 +101,24 @@ def choose_recordings(
     preferred : sequence of str
         Data sets in the order in which ``dataset="auto"`` tries them, the simulator last.
     dataset : str
-        ``"auto"``, ``"simulated"`` or a name that `load` knows. A missing set is an error.
+        ``"auto"``, the first set at hand that has such subjects; ``"simulated"``; or a name that `load`
+        knows. A missing set is an error.
     subjects : subject or list of subjects, optional
         By default all at hand, or the first `limit`.
     files, events
         The user's own files (one subject) and their events, as for `read_recording`.
     task : str, optional
-        PhysioNet's task. By default fists against feet where present, else left against right.
+        PhysioNet's task, one for all subjects. By default left against right, if those runs are present.
     **simulator
         Options of the simulator, such as `n_channels`, used only if it is chosen.
     """
     if files:
         paths = [str(path) for path in ([files] if isinstance(files, str | Path) else files)]
         return [Recording(OWN_FILES, options={"paths": paths, "events": events})]
+    subjects = [subjects] if isinstance(subjects, str | int) else subjects
     if dataset == "auto":
-        dataset = next(name for name in preferred if _at_hand(name, task))
+        fitting = [name for name in preferred if _has(name, subjects)] or list(preferred)
+        dataset = next((name for name in fitting if _at_hand(name, task)), fitting[0])
     elif dataset == "simulated":
         dataset = preferred[-1]
     at_hand = _at_hand(dataset, task)
@@ -110,26 +129,31 @@ def choose_recordings(
                 f"No subject of {dataset!r} is complete. Run: sparsebci download {dataset}"
             )
         subjects = list(at_hand)[:limit]
-    elif isinstance(subjects, str | int):
-        subjects = [subjects]
     if not len(subjects):
         raise ValueError("subjects is empty. Name at least one, or pass None for all at hand.")
     options = {"seed": seed, **simulator} if dataset.startswith("simulated") else {}
-    return [Recording(dataset, subject, {**at_hand.get(subject, {}), **options}) for subject in subjects]
+    options |= next(iter(at_hand.values()), {})
+    return [Recording(dataset, checked_subject(look_up(dataset), each), options) for each in subjects]
+
+
+def _has(dataset: str, subjects: Any) -> bool:
+    """Whether a set has such subjects, be their files here or not."""
+    try:
+        found = [checked_subject(look_up(dataset), each) for each in (() if subjects is None else subjects)]
+    except (ValueError, ImportError):
+        return False
+    return not dataset.startswith("simulated") or all(isinstance(each, int) for each in found)
 
 
 def _at_hand(dataset: str, only_task: str | None) -> dict[Any, dict[str, Any]]:
     """Each subject whose files are present, with the options that load them."""
     if dataset != "physionet":
-        return {subject: {} for subject in subjects_at_hand(dataset)}
-    # One task a person keeps subjects independent. Fists against feet, where present, is the nearer
-    # to IVa's hand against foot.
-    tasks = {
-        subject: {"task": task}
-        for task in ([only_task] if only_task else ["left-right", "fists-feet"])
-        for subject in subjects_at_hand(dataset, task=task)
-    }
-    return dict(sorted(tasks.items()))
+        options = {"max_sfreq": 250} if dataset == "iva" else {}  # at 1000 Hz, its trials take gigabytes
+        return {subject: options for subject in subjects_at_hand(dataset)}
+    for task in [only_task] if only_task else ["left-right", "fists-feet"]:  # a mean over two would mislead
+        if subjects := subjects_at_hand(dataset, task=task):
+            return {subject: {"task": task} for subject in subjects}
+    return {}
 
 
 def describe(recordings: Sequence[Recording]) -> str:

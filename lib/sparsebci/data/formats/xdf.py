@@ -1,51 +1,93 @@
 """XDF, as LabRecorder writes it: an EEG stream, and marker streams with their own time stamps."""
 
+import io
+import logging
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyxdf
 
-from ..epoching import Run
-from ..problems import check_size, listed, reading
-from .contents import VOLTS_IN, Contents, event_name, kind_of, named_marker, not_eeg_by_name, onsets, pauses
+from ..clock import Clock, counted, read_clock
+from ..kinds import is_electrode, kind_of, not_eeg_by_name
+from ..problems import check_size, listed, reading, tell
+from .contents import VOLTS_IN, Contents, Cues, event_name, named_marker, onsets
 
 Stream = dict[str, Any]
+EEG_TYPES = ("eeg", "exg")
+FOOTER = b"\x06\x00"
 
 
-def read_xdf(path: Path, marker: str | None = None, stream: str | None = None) -> Contents:
+def read_xdf(path: Path, marker: str | int | None, stream: str | None, sfreq: float | None) -> Contents:
     """Read the EEG stream, with events from every marker stream or channel, or only from `marker`."""
     check_size(path.name, 1, path.stat().st_size / 4)
-    with reading(path, "an XDF recording"):
-        _check_complete(path)
-        streams = [each for each in pyxdf.load_xdf(path)[0] if len(each["time_stamps"])]
+    streams = _load(path)
     eeg = _eeg_stream(streams, stream, path.name)
-    signal, seconds = np.array(eeg["time_series"], float).T, eeg["time_stamps"]
+    signal, channels = np.array(eeg["time_series"], float).T, _channels(eeg)
     check_size(path.name, *signal.shape)
-    sfreq = float(_field(eeg["info"], "nominal_srate"))
-    channels = _field(_field(_field(eeg["info"], "desc"), "channels"), "channel", first=False)
-    if len(channels) != len(signal):
-        channels = [{}] * len(signal)
-    names = [_field(channel, "label") or f"Channel {n}" for n, channel in enumerate(channels, start=1)]
+    labels = [_field(channel, "label") for channel in channels]
+    names = [label or f"Channel {n}" for n, label in enumerate(labels, start=1)]
+    names = [f"{name} {n}" if names.count(name) > 1 else name for n, name in enumerate(names, start=1)]
     types = dict(zip(names, [_field(channel, "type") for channel in channels], strict=True))
-    not_eeg = {name: f"of type {kind}" for name, kind in types.items() if kind.lower() not in ("", "eeg")}
-    not_eeg |= not_eeg_by_name(names)
-
-    events = {
-        name: onsets(np.nan_to_num(row))
-        for name, row in zip(names, signal, strict=True)
-        if kind_of(name) == "marker" or name == marker
+    by_type = {
+        name: f"of type {kind}" for name, kind in types.items() if kind.lower() not in ("", *EEG_TYPES)
     }
-    not_eeg |= dict.fromkeys(events, "marker")
-    for number, each in enumerate(filter(_holds_markers, streams)):
-        name = _field(each["info"], "name")
-        events[f"{name} {number}" if name in events else name] = _marker_events(each, seconds, sfreq)
-    chosen = list(events) if marker is None else [named_marker(marker, list(events), path.name)]
-    cues = np.array([cue for name in chosen for cue in events[name][0]], int)
-    marks = [mark for name in chosen for mark in events[name][1]]
+    not_eeg = by_type | not_eeg_by_name(names)
 
+    counts = counted(row for name, row in zip(names, signal, strict=True) if not is_electrode(name))
+    if np.ptp(eeg["time_stamps"]) == 0:
+        raise ValueError(f"{path.name}: the EEG's time stamps never advance, so no marker can be placed.")
+    clock = read_clock(path.name, eeg["time_stamps"], counts, _nominal_rate(eeg) or None, sfreq)
+
+    others: dict[str, Stream] = {}
+    for number, each in enumerate(each for each in streams if each is not eeg):
+        others[f"{_name(each)} {number}" if _name(each) in [*names, *others] else _name(each)] = each
+    chosen = [name for name in names if "marker" in (kind_of(name), kind_of(types[name]))]
+    chosen += [name for name, each in others.items() if _holds_markers(each)]
+    events = {}
+    for name in chosen if marker is None else [named_marker(marker, [*names, *others], path.name)]:
+        if name in others:
+            events[name] = _marker_events(others[name], clock, path.name)
+        else:
+            events[name], not_eeg[name] = onsets(np.nan_to_num(signal[names.index(name)]), clock), "marker"
     signal *= [[VOLTS_IN.get(_field(channel, "unit").lower(), 1e-6)] for channel in channels]
-    return Contents(Run(path.name, signal, sfreq, names, cues, marks).split(pauses(seconds)), not_eeg)
+    return Contents(path.name, signal, names, clock, events, not_eeg, are_named=any(labels))
+
+
+def _load(path: Path) -> list[Stream]:
+    """Load the streams with their own time stamps: pyxdf's dejittering would fit a line across gaps."""
+    complaints: list[logging.LogRecord] = []
+    logger = logging.getLogger("pyxdf.pyxdf")
+    keep_quiet = cast(Any, complaints.append)  # as a filter it returns None, so nothing is printed
+    logger.addFilter(keep_quiet)
+    try:
+        with reading(path, "an XDF recording"):
+            streams = pyxdf.load_xdf(_without_cut_footer(path), dejitter_timestamps=False)[0]
+    finally:
+        logger.removeFilter(keep_quiet)
+    if any(each.levelno >= logging.ERROR and "footer" not in each.getMessage() for each in complaints):
+        tell(f"{path.name}: a part of the file is corrupt and was skipped, with any samples and cues in it.")
+    return [each for each in streams if len(each["time_stamps"])]
+
+
+def _without_cut_footer(path: Path) -> Path | io.BytesIO:
+    """Hop from chunk to chunk to the file's end, since pyxdf passes over a broken last one."""
+    if path.suffix.lower() != ".xdf":  # compressed: gzip checks that
+        return path
+    with path.open("rb") as file:
+        if file.read(4) != b"XDF:":
+            raise ValueError("it does not start as one")
+        start, tags = 4, set()
+        while (width := file.read(1)) in (b"\x01", b"\x04", b"\x08"):
+            start, length = file.tell() - 1, int.from_bytes(file.read(width[0]), "little")
+            tags.add(file.read(2))
+            file.seek(start + 1 + width[0] + length)
+        if file.tell() == path.stat().st_size:
+            return path
+        if FOOTER not in tags:  # footers follow the last sample
+            raise ValueError("a chunk is incomplete")
+        file.seek(0)
+        return io.BytesIO(file.read(start))
 
 
 def _field(node: Any, key: str, first: bool = True) -> Any:
@@ -54,48 +96,63 @@ def _field(node: Any, key: str, first: bool = True) -> Any:
     return (found[0] or "" if found else "") if first else found
 
 
-def _check_complete(path: Path) -> None:
-    """Hop from chunk to chunk to the file's end, since pyxdf passes over a broken last one."""
-    if path.suffix.lower() != ".xdf":  # compressed: gzip checks that
-        return
-    with path.open("rb") as file:
-        if file.read(4) != b"XDF:":
-            raise ValueError("it does not start as one")
-        while (width := file.read(1)) in (b"\x01", b"\x04", b"\x08"):
-            file.seek(int.from_bytes(file.read(width[0]), "little"), 1)
-        if file.tell() != path.stat().st_size:
-            raise ValueError("a chunk is incomplete")
+def _channels(stream: Stream) -> list[Any]:
+    channels = _field(_field(_field(stream["info"], "desc"), "channels"), "channel", first=False)
+    count = len(stream["time_series"][0])
+    return channels if len(channels) == count else [{}] * count
 
 
-def _is_signal(stream: Stream) -> bool:
-    info = stream["info"]
-    return _field(info, "channel_format") != "string" and float(_field(info, "nominal_srate")) > 0
+def _name(stream: Stream) -> str:
+    return _field(stream["info"], "name")
+
+
+def _nominal_rate(stream: Stream) -> float:
+    return float(_field(stream["info"], "nominal_srate"))
+
+
+def _is_sampled(stream: Stream) -> bool:
+    """Whether samples come steadily and fast. A marker stream may declare any rate."""
+    stamps = stream["time_stamps"]
+    if len(stamps) < 50:
+        return False
+    rate = 49 / max(np.median(stamps[49:] - stamps[:-49]), 1e-9)
+    return rate > 20 or 9 < _nominal_rate(stream) < 1.1 * rate
 
 
 def _holds_markers(stream: Stream) -> bool:
-    is_typed_so = kind_of(_field(stream["info"], "type")) == "marker"
-    return is_typed_so or (not _is_signal(stream) and len(stream["time_series"][0]) == 1)
+    info = stream["info"]
+    if "marker" in (kind_of(_field(info, "type")), kind_of(_name(stream))):
+        return _field(info, "type").lower() != "eeg"
+    is_single = len(stream["time_series"][0]) == 1
+    return _field(info, "channel_format") == "string" or (is_single and not _is_sampled(stream))
 
 
 def _eeg_stream(streams: list[Stream], wanted: str | None, file_name: str) -> Stream:
-    signals = [each for each in streams if _is_signal(each) and not _holds_markers(each)]
-    if wanted is None:
-        found = [each for each in signals if _field(each["info"], "type").lower() == "eeg"] or signals
-    else:
-        found = [each for each in signals if _field(each["info"], "name") == wanted]
-    if len(found) != 1:
-        names = listed(repr(_field(each["info"], "name")) for each in signals) or "there is none"
-        raise ValueError(f"{file_name}: name the EEG stream with stream=. Sampled streams: {names}.")
-    return found[0]
+    signals = [each for each in streams if _is_sampled(each) and not _holds_markers(each)]
+    if not signals:
+        names = listed(repr(_name(each)) for each in streams) or "none"
+        raise ValueError(
+            f"{file_name} holds no stream of EEG samples. Its streams with any content: {names}."
+        )
+    typed = [each for each in signals if _field(each["info"], "type").lower() in EEG_TYPES]
+    found = (typed or signals) if wanted is None else [each for each in signals if _name(each) == wanted]
+    if len(found) == 1:
+        return found[0]
+    if len(set(map(_name, found))) == 1:
+        raise ValueError(
+            f"{file_name} holds {len(found)} EEG streams of one name. Take one with pyxdf, and pass a Raw."
+        )
+    names = listed(repr(_name(each)) for each in signals)
+    raise ValueError(f"{file_name}: name the EEG stream with stream=. Sampled streams: {names}.")
 
 
-def _marker_events(stream: Stream, seconds: np.ndarray, sfreq: float) -> tuple[np.ndarray, list[str]]:
-    """Put each marker on the EEG sample nearest in time; one sent while no EEG came goes outside the run."""
-    stamps, marks = stream["time_stamps"], [event_name(row[0]) for row in stream["time_series"]]
-    if _is_signal(stream):
-        changes, marks = onsets(np.array(marks))
+def _marker_events(stream: Stream, clock: Clock, file_name: str) -> Cues:
+    """Place a stream's markers by their time. Each is a cue, unless the stream is a sampled trigger line."""
+    kinds = [kind_of(_field(channel, "label")) for channel in _channels(stream)]
+    column = kinds.index("marker") if "marker" in kinds else 0
+    stamps, marks = stream["time_stamps"], [event_name(row[column]) for row in stream["time_series"]]
+    if _nominal_rate(stream) and _is_sampled(stream):
+        rate = len(stamps) / max(np.ptp(stamps), 1e-9)
+        changes, marks = onsets(np.array(marks), Clock.steady(rate, np.arange(len(marks))))
         stamps = stamps[changes]
-    stamps, marks = stamps[[bool(mark) for mark in marks]], [mark for mark in marks if mark]
-    samples = np.round(np.interp(stamps, seconds, np.arange(len(seconds)))).astype(int)
-    samples[np.abs(seconds[samples] - stamps) > max(0.05, 2 / sfreq)] = np.iinfo(np.int32).min
-    return samples, marks
+    return clock.at(stamps[[bool(mark) for mark in marks]], file_name), [mark for mark in marks if mark]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..epoching import Window
-from ..folders import Files, cache_folder
+from ..folders import Files, cache_folder, files_at_hand
 from ..problems import DataNotFoundError, listed
 
 
@@ -18,11 +18,16 @@ class Remote:
     url: str
     path: str  # below the data set's folder in the cache
     sha256: str | None = None
+    megabytes: float = 0.0  # roughly, to tell the user beforehand
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2]
 
 
 @dataclass(frozen=True)
 class DataSet:
-    """A catalogue entry. Each function takes a subject, and `read` and `is_present` the set's options."""
+    """A catalogue entry. Each function takes a subject, and `read` and `missing` the set's options."""
 
     name: str
     content: str
@@ -31,14 +36,21 @@ class DataSet:
     subjects: Sequence[Any]
     window: Window
     read: Callable[..., Any]  # (subject, window, **options) -> epochs
-    is_present: Callable[..., bool]  # (subject, files, **options)
-    remotes: Callable[..., list[Remote]] | None = None  # (subject, files, **options) -> those still missing
-    fetch: Callable[[Any], list[Path]] | None = None  # for a set with a downloader of its own
+    missing: Callable[..., list[Any]]  # (subject, files, **options) -> the Remotes that are not at hand
+    fetch: Callable[[Any], list[Path]] | None = None  # a downloader of its own, for what `missing` lists
 
 
 def unless_at_hand(remotes: list[Remote], files: Files) -> list[Remote]:
     """Keep the remote files whose names are not among `files`."""
-    return [remote for remote in remotes if remote.path.rpartition("/")[2] not in files]
+    return [remote for remote in remotes if remote.name not in files]
+
+
+def located(name: str, subject: object, remotes: list[Remote]) -> list[Path]:
+    """Return where a subject's files are on this computer, or say how to get them."""
+    files = files_at_hand()
+    if missing := unless_at_hand(remotes, files):
+        raise not_found(name, subject, missing)
+    return [files[remote.name][0] for remote in remotes]
 
 
 def not_found(name: str, subject: object, remotes: list[Remote]) -> DataNotFoundError:
@@ -61,11 +73,6 @@ def check_options(name: str, function: Callable[..., Any], options: dict[str, An
         raise ValueError(
             f"{name} has no option {listed(unknown)} here. Its options: {listed(valid) or 'none'}."
         )
-
-
-def options_for(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
-    """Keep the options that `function` takes."""
-    return {name: value for name, value in options.items() if name in inspect.signature(function).parameters}
 
 
 def chosen_classes(classes: Sequence[str] | str, valid: Sequence[str]) -> list[str]:

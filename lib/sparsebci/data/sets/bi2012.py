@@ -4,15 +4,15 @@ import mne
 import numpy as np
 
 from ..epoching import EVOKED, Run, Window, cut_epochs
-from ..folders import Files, files_at_hand
 from ..problems import reading
-from .base import DataSet, Remote, not_found, unless_at_hand
+from .base import DataSet, Remote, located, unless_at_hand
 
 FILE = Remote(
     "https://raw.githubusercontent.com/Marco-Congedo/Eegle.jl/b7a6e5a7ce6f586d534c93e502d04b0a26c0d82b"
     "/data_examples/P300/subject_01_session_01.npz",
     "subject_01_session_01.npz",
     "776f70bdcf92238d66d1bc96f2d2e6d8778ceccc7a1e77c2eb3a87abb4b4c66e",
+    megabytes=3.3,
 )
 COLUMNS = np.array("F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split())  # noqa: SIM905
 CLASSES = ["nontarget", "target"]
@@ -22,13 +22,11 @@ PAUSE_SECONDS = 3  # flashes follow within 1.2 s, blocks after 6 s
 
 
 def read(subject: int, window: Window) -> mne.Epochs:
-    paths = files_at_hand().get(FILE.path)
-    if not paths:
-        raise not_found("bi2012", subject, [FILE])
+    [path] = located("bi2012", subject, [FILE])
     is_eeg = COLUMNS != "Fz"  # the ground
     with (
-        reading(paths[0], "the bi2012 recording, with arrays data (17 columns) and stim"),
-        paths[0].open("rb") as stream,
+        reading(path, "the bi2012 recording, with arrays data (17 columns) and stim"),
+        path.open("rb") as stream,
         np.load(stream, allow_pickle=False) as arrays,
     ):
         eeg = arrays["data"][SETTLING_SAMPLES:, is_eeg].T.astype(float) * 1e-6
@@ -40,14 +38,6 @@ def read(subject: int, window: Window) -> mne.Epochs:
     return cut_epochs([run], CLASSES, window, "Brain Invaders 2012, subject 1, P300")
 
 
-def is_present(subject: int, files: Files) -> bool:
-    return FILE.path in files
-
-
-def remotes(subject: int, files: Files) -> list[Remote]:
-    return unless_at_hand([FILE], files)
-
-
 BI2012 = DataSet(
     name="bi2012",
     content="P300, target/non-target; 1 subject, 16 channels, 768 trials",
@@ -56,6 +46,5 @@ BI2012 = DataSet(
     subjects=(1,),
     window=EVOKED,
     read=read,
-    is_present=is_present,
-    remotes=remotes,
+    missing=lambda subject, files: unless_at_hand([FILE], files),
 )

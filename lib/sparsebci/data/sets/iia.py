@@ -6,7 +6,6 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 
 import mne
@@ -15,7 +14,7 @@ import numpy as np
 from ..caps import IIA_22
 from ..epoching import IMAGERY, Run, Window, cut_epochs
 from ..folders import Files, files_at_hand
-from ..formats.matlab import read_mat, variables_in
+from ..formats.matlab import read_mat
 from ..formats.mne_files import read_mne_file
 from ..problems import DataNotFoundError, reading
 from .base import DataSet, Remote, chosen_classes, not_found
@@ -55,7 +54,9 @@ class _File:
             yield copy
 
 
-def _in_archives(name: str, archives: list[Path]) -> Iterator[_File]:
+def _copies(name: str, loose: list[Path], archives: list[Path]) -> Iterator[_File]:
+    """The files called `name`: first the loose ones, then those in the archives."""
+    yield from map(_File, loose)
     for path in archives:
         with reading(path, "a zip archive"), zipfile.ZipFile(path) as archive:
             members = [member for member in archive.namelist() if Path(member).name == name]
@@ -65,16 +66,13 @@ def _in_archives(name: str, archives: list[Path]) -> Iterator[_File]:
 def _locate(stem: str, files: Files) -> tuple[_File | None, _File | None, _File | None]:
     """Find a session's BNCI file, GDF file and label file. The first and last have the same name."""
     mats = files.get(f"{stem}.mat", [])
-    label_files = [
-        path for path in mats if path.stat().st_size < LABEL_FILE_BYTES and "classlabel" in variables_in(path)
-    ]
+    small = [path for path in mats if path.stat().st_size < LABEL_FILE_BYTES]
+    label_files = [path for path in small if "classlabel" in read_mat(path, "a MATLAB file")]
     for path in mats:
         if path not in label_files:
             return _File(path), None, None
-    gdf = chain(
-        map(_File, files.get(f"{stem}.gdf", [])), _in_archives(f"{stem}.gdf", files.get(GDF_ARCHIVE, []))
-    )
-    labels = chain(map(_File, label_files), _in_archives(f"{stem}.mat", files.get(LABEL_ARCHIVE, [])))
+    gdf = _copies(f"{stem}.gdf", files.get(f"{stem}.gdf", []), files.get(GDF_ARCHIVE, []))
+    labels = _copies(f"{stem}.mat", label_files, files.get(LABEL_ARCHIVE, []))
     return None, next(gdf, None), next(labels, None)
 
 
@@ -85,12 +83,8 @@ def remotes(subject: int, files: Files) -> list[Remote]:
         stem = f"A{subject:02d}{session}"
         bnci, gdf, labels = _locate(stem, files)
         if not (bnci or (gdf and (labels or session == "T"))):
-            missing.append(Remote(f"{BNCI_URL}{stem}.mat", f"bnci/{stem}.mat"))
+            missing.append(Remote(f"{BNCI_URL}{stem}.mat", f"bnci/{stem}.mat", megabytes=43))
     return missing
-
-
-def is_present(subject: int, files: Files) -> bool:
-    return not remotes(subject, files)
 
 
 def read(
@@ -179,6 +173,5 @@ IIA = DataSet(
     subjects=range(1, 10),
     window=IMAGERY,
     read=read,
-    is_present=is_present,
-    remotes=remotes,
+    missing=remotes,
 )

@@ -1,7 +1,8 @@
 """Subject 9 of BCI Competition IV IIa, as the trial covariances of Barachant's covariance toolbox."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import mne
 import numpy as np
@@ -10,10 +11,9 @@ import pandas as pd
 from ..caps import IIA_22
 from ..channels import eeg_info
 from ..epoching import Window, describe_trials
-from ..folders import Files, files_at_hand
 from ..formats.matlab import read_mat
 from ..problems import reading, tell
-from .base import DataSet, Remote, chosen_classes, not_found, unless_at_hand
+from .base import DataSet, Remote, chosen_classes, located, unless_at_hand
 from .iia import CLASSES
 
 FILE = Remote(
@@ -21,6 +21,7 @@ FILE = Remote(
     "/f1c088566eda2b2b63857b6563d7be5525ea4768/examples/data/MotorImagery.mat",
     "MotorImagery.mat",
     "13831ea413175b30f7df249be825a11bf70338af1d390bf84fa1ba4844fc1f5f",
+    megabytes=1.5,
 )
 WINDOW = Window((8, 30), 0.5, 2.5)
 TRIALS_IN_A_RUN = 48
@@ -28,7 +29,10 @@ TRIALS_IN_A_RUN = 48
 
 @dataclass(repr=False, eq=False)
 class TrialCovariances:
-    """Trials of which only the covariances are known, for estimators with ``precomputed=True``.
+    """Trials of which only the covariances are known.
+
+    The CSP family and the selector take them as they take Epochs, in scikit-learn's folds too. An index,
+    a mask or a class name picks trials.
 
     Attributes
     ----------
@@ -51,20 +55,31 @@ class TrialCovariances:
     def __len__(self) -> int:
         return len(self.covariances)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.covariances.shape
+
+    def __getitem__(self, key: Any) -> Self:
+        picks = self.events[:, 2] == self.event_id[key] if isinstance(key, str) else key
+        rows = np.atleast_1d(np.arange(len(self))[picks])
+        metadata = None if self.metadata is None else self.metadata.iloc[rows]
+        return replace(self, covariances=self.covariances[rows], events=self.events[rows], metadata=metadata)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.covariances, dtype, copy=copy)
+
     def __repr__(self) -> str:
         return f"<TrialCovariances | {len(self)} trials, {self.info['description']}>"
 
 
 def read(subject: int, window: Window, classes: Sequence[str] | str = CLASSES[:2]) -> TrialCovariances:
     classes = chosen_classes(classes, CLASSES)
-    paths = files_at_hand().get(FILE.path)
-    if not paths:
-        raise not_found("iia-a09", subject, [FILE])
+    [path] = located("iia-a09", subject, [FILE])
     if (tuple(window.band or ()), window.tmin, window.tmax) != (WINDOW.band, WINDOW.tmin, WINDOW.tmax):
         tell("iia-a09 holds covariances of 2 s at 8-30 Hz: band, tmin and tmax have no effect. See 'iia'.")
     expected = "the covariance toolbox's example, with a struct named data"
-    variables = read_mat(paths[0], expected)
-    with reading(paths[0], expected):
+    variables = read_mat(path, expected)
+    with reading(path, expected):
         content = variables["data"]
         covariances = content["data"].transpose(2, 0, 1) * 1e-12
         numbers = np.arange(len(covariances))
@@ -77,14 +92,6 @@ def read(subject: int, window: Window, classes: Sequence[str] | str = CLASSES[:2
     return TrialCovariances(covariances[wanted], *describe_trials(table[wanted], classes), info)
 
 
-def is_present(subject: int, files: Files) -> bool:
-    return FILE.path in files
-
-
-def remotes(subject: int, files: Files) -> list[Remote]:
-    return unless_at_hand([FILE], files)
-
-
 IIA_A09 = DataSet(
     name="iia-a09",
     content="Subject 9 of IIa as trial covariances; 22 channels, 4 classes, 576 trials",
@@ -93,6 +100,5 @@ IIA_A09 = DataSet(
     subjects=(9,),
     window=WINDOW,
     read=read,
-    is_present=is_present,
-    remotes=remotes,
+    missing=lambda subject, files: unless_at_hand([FILE], files),
 )

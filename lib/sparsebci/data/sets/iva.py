@@ -3,6 +3,7 @@
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -11,7 +12,7 @@ import numpy as np
 from scipy.io import loadmat
 
 from ..channels import standard_names
-from ..epoching import IMAGERY, Run, Window, cut_epochs
+from ..epoching import IMAGERY, Run, Window, cut_epochs, is_number, resampled
 from ..folders import Files, files_at_hand
 from ..formats.matlab import read_mat
 from ..problems import listed, reading, tell
@@ -56,17 +57,18 @@ def _rate_of(path: Path) -> float:
         return float(loadmat(stream, variable_names=["nfo"], simplify_cells=True)["nfo"]["fs"])
 
 
-def is_present(subject: str, files: Files, sfreq: int | None = None) -> bool:
-    return f"true_labels_{subject}.mat" in files and bool(_recordings(subject, files, sfreq))
-
-
 def remotes(subject: str, files: Files, sfreq: int | None = None) -> list[Remote]:
     archive, labels = f"{sfreq or RATES[0]}Hz/data_set_IVa_{subject}_mat.zip", f"true_labels_{subject}.mat"
-    recording = [] if _recordings(subject, files, sfreq) else [Remote(DATA_URL + archive, archive)]
+    size = 0.7 * (sfreq or RATES[0])  # 50 minutes of 118 channels at 16 bits
+    recording = (
+        [] if _recordings(subject, files, sfreq) else [Remote(DATA_URL + archive, archive, None, size)]
+    )
     return recording + unless_at_hand([Remote(LABELS_URL + labels, labels)], files)
 
 
-def read(subject: str, window: Window, sfreq: int | None = None) -> mne.Epochs:
+def read(subject: str, window: Window, sfreq: int | None = None, max_sfreq: float = RATES[-1]) -> mne.Epochs:
+    if not (is_number(max_sfreq) and max_sfreq >= 1):
+        raise ValueError(f"max_sfreq must be a rate in Hz, such as 250; got {max_sfreq!r}.")
     files = files_at_hand()
     paths = _recordings(subject, files, sfreq)
     if not paths:
@@ -83,10 +85,25 @@ def read(subject: str, window: Window, sfreq: int | None = None) -> mne.Epochs:
     labels = [{1: CLASSES[0], 2: CLASSES[1]}.get(code, "unlabelled") for code in codes]
     # The counts stay 16-bit until they are filtered: at 1000 Hz they would take 3 GB as floats.
     run = Run(paths[0].name, counts, rate, names, cues, labels)
+    del variables, counts
+    if rate > max_sfreq:
+        run = _slowed(run, max_sfreq)
     epochs = cut_epochs(
         [run], CLASSES, window, f"BCI Competition III IVa, {subject}, right hand against foot"
     )
-    return epochs.apply_function(lambda counts: counts * VOLTS_A_COUNT, channel_wise=False, verbose="error")
+    volts = epochs.get_data(copy=False)
+    volts *= VOLTS_A_COUNT  # in place: at 1000 Hz a copy takes half a gigabyte or more
+    return epochs
+
+
+def _slowed(run: Run, sfreq: float) -> Run:
+    """Resample one channel at a time, so that the recording is never all in memory as floats."""
+    for index, channel in enumerate(run.eeg):
+        slow = resampled(replace(run, eeg=channel[np.newaxis].astype(float)), sfreq)
+        if not index:
+            eeg = np.empty((len(run.eeg), slow.eeg.shape[1]), dtype=np.float32)
+        eeg[index] = slow.eeg[0]
+    return replace(slow, eeg=eeg)
 
 
 def _true_labels(subject: str, files: Files, given: np.ndarray) -> np.ndarray:
@@ -115,6 +132,5 @@ IVA = DataSet(
     subjects=("aa", "al", "av", "aw", "ay"),
     window=IMAGERY,
     read=read,
-    is_present=is_present,
-    remotes=remotes,
+    missing=remotes,
 )

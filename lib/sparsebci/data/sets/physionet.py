@@ -26,10 +26,6 @@ def _file_names(subject: int, task: str) -> dict[int, str]:
     return {number: f"S{subject:03d}R{number:02d}.edf" for number in TASKS[task]}
 
 
-def is_present(subject: int, files: Files, task: str = "left-right") -> bool:
-    return all(name in files for name in _file_names(subject, task).values())
-
-
 @cache
 def _checksums() -> dict[str, str]:
     """MNE ships the SHA-256 of every file of this set."""
@@ -41,7 +37,7 @@ def _checksums() -> dict[str, str]:
 def remotes(subject: int, files: Files, task: str | None = None) -> list[Remote]:
     names = [name for each in ([task] if task else TASKS) for name in _file_names(subject, each).values()]
     paths = [f"S{subject:03d}/{name}" for name in names]
-    return unless_at_hand([Remote(URL + path, path, _checksums().get(path)) for path in paths], files)
+    return unless_at_hand([Remote(URL + path, path, _checksums().get(path), 2.6) for path in paths], files)
 
 
 def read(subject: int, window: Window, task: str = "left-right") -> mne.Epochs:
@@ -71,6 +67,5 @@ PHYSIONET = DataSet(
     subjects=range(1, 110),
     window=IMAGERY,
     read=read,
-    is_present=is_present,
-    remotes=remotes,
+    missing=remotes,
 )

@@ -17,7 +17,7 @@ def _entry(name: str, content: str, default: Window, simulate: Callable[..., Sim
         check_options(name, simulate, options)
         return simulate(subject, band=window.band, tmin=window.tmin, tmax=window.tmax, **options).epochs
 
-    return DataSet(name, content, "BSD-3-Clause", "no files", range(1, 7), default, read, lambda *_: True)
+    return DataSet(name, content, "BSD-3-Clause", "no files", range(1, 7), default, read, lambda *_: [])
 
 
 SIMULATED_MI = _entry(

@@ -1,6 +1,7 @@
 """Imagined movement: a sensorimotor rhythm weakens while its limb is imagined to move."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,20 @@ MOTOR_ELECTRODES = ("C4", "C3", "Cz", "C5")  # each hand is controlled from the 
 ERD_OF_SUBJECTS = (0.75, 0.6, 0.45, 0.68, 0.3, 0.1)  # subject 7 starts the round again
 MU_VOLTS, BETA_VOLTS = 11e-6, 5.5e-6
 IMAGERY_SECONDS = 3.5
+# The rhythms' gain, and what surrounds them. "realistic" is matched to PhysioNet; see docs/data.md.
+BACKGROUNDS: dict[str, tuple[float, dict[str, Any]]] = {
+    "mild": (1.0, {"background_volts": 24e-6, "alpha_volts": 15e-6}),
+    "realistic": (
+        0.55,
+        {
+            "background_volts": 32e-6,
+            "alpha_volts": 10e-6,
+            "background_depths": (0.65, 0.86),
+            "reference_volts": 23e-6,
+            "restlessness": 0.2,
+        },
+    ),
+}
 
 
 def simulate_motor_imagery(
@@ -26,6 +41,7 @@ def simulate_motor_imagery(
     n_classes: int | None = None,
     sources: Sequence[str] | None = None,
     erd: float | None = None,
+    background: str = "mild",
     seed: int = 0,
     band: Band = IMAGERY.band,
     tmin: float = IMAGERY.tmin,
@@ -53,6 +69,9 @@ def simulate_motor_imagery(
     erd : float, optional
         The share of a rhythm's power that a typical trial loses, from 0 (nothing to decode) to 1.
         By default it depends on the subject.
+    background : {"mild", "realistic"}
+        In a mild background, the electrode above a source sees little else. A realistic one drowns the
+        source as in real recordings, so that a filter needs more electrodes to cancel it.
     seed : int
     band : (float, float) or None
         Pass band in Hz; None for unfiltered EEG.
@@ -74,6 +93,9 @@ def simulate_motor_imagery(
     lost_power = ERD_OF_SUBJECTS[(subject - 1) % len(ERD_OF_SUBJECTS)] if erd is None else erd
     if not isinstance(lost_power, int | float | np.number) or not 0 <= lost_power <= 1:
         raise ValueError(f"erd is a share of the rhythm's power, from 0 to 1; got {erd!r}.")
+    if not isinstance(background, str) or background not in BACKGROUNDS:
+        raise ValueError(f'background must be "mild" or "realistic"; got {background!r}.')
+    loudness, surroundings = BACKGROUNDS[background]
     mu_peak, beta_peak = traits.uniform(10, 12), traits.uniform(19, 24)
 
     def activity(rng: np.random.Generator, n_samples: int, cues: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -89,7 +111,7 @@ def simulate_motor_imagery(
             + BETA_VOLTS * signals.rhythm(rng, n_samples, SFREQ, beta_peak, 3.5)
             for _ in range(n_classes)
         ]
-        return gains * rhythms
+        return loudness * gains * rhythms
 
     classes = CLASSES[:n_classes]
     experiment = Experiment(
@@ -103,8 +125,7 @@ def simulate_motor_imagery(
         source_names=[f"{name} rhythm" for name in classes],
         source_electrodes=electrodes[:n_classes],
         source_depth=0.72,
-        background_volts=24e-6,
-        alpha_volts=15e-6,
         activity=activity,
+        **surroundings,
     )
     return record(experiment, n_trials, n_sessions, Window(band, tmin, tmax), rng)

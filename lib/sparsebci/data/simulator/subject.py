@@ -72,6 +72,9 @@ class Experiment:
     alpha_volts: float
     # (rng, n_samples, cues, class indices) -> volts, shape (n_sources, n_samples)
     activity: Callable[[np.random.Generator, int, np.ndarray, np.ndarray], np.ndarray]
+    background_depths: tuple[float, float] = (0.45, 0.78)  # of its dipoles, measured as `source_depth` is
+    reference_volts: float = 0.0  # 1/f activity at the reference, which every channel shares
+    restlessness: float = 0.0  # how much the background's strength wanders; the depth of `signals.waxing`
 
 
 def check_whole(name: str, value: object, lowest: int, highest: int) -> None:
@@ -122,6 +125,8 @@ def record(
                 ongoing = signals.coloured_noise(
                     brain_rng, (N_BACKGROUND, n_samples), sfreq, signals.one_over_f
                 )
+                if experiment.restlessness:
+                    ongoing *= signals.waxing(brain_rng, (1, n_samples), sfreq, experiment.restlessness)
                 eeg = patterns[session].T @ sources + backgrounds[session].T.astype(np.float32) @ ongoing
                 eeg += _sensor_noise(cap_rng, eeg.shape, sfreq, noisy)
                 labels = [experiment.classes[index] for index in classes]
@@ -152,7 +157,8 @@ def _anatomy(
     anywhere = rng.normal(size=(N_BACKGROUND, 3))
     anywhere[:, 2] = np.abs(anywhere[:, 2]) - 0.3  # the cortex reaches a little below the ears
     directions = head.unit(np.vstack([above + rng.normal(0, 0.02, above.shape), anywhere]))
-    depths = np.r_[np.full(n_sources, experiment.source_depth), rng.uniform(0.45, 0.78, N_BACKGROUND)]
+    scattered = rng.uniform(*experiment.background_depths, N_BACKGROUND)
+    depths = np.r_[np.full(n_sources, experiment.source_depth), scattered]
     offsets = head.RADIUS * depths[:, None] * directions
     tilts = np.r_[np.full(n_sources, 0.1), np.full(N_BACKGROUND, 0.8)]
     orientations = head.unit(directions + tilts[:, None] * rng.normal(size=directions.shape))
@@ -168,6 +174,8 @@ def _anatomy(
     sources = sources / head.peak_voltage(experiment.source_depth)
     background = background * rng.lognormal(0, 0.25, (n_sessions, N_BACKGROUND, 1))
     background *= experiment.background_volts / np.linalg.norm(background[0, :, list(ch_names).index("Cz")])
+    if experiment.reference_volts:
+        background[:, -1] = experiment.reference_volts
 
     eyes, blink = head.blink_pattern(ch_names)
     sources = np.concatenate([sources, np.tile(blink, (n_sessions, 1, 1))], axis=1)
