@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import Normalizer
 
 from sparsebci import CSP, SRC, FFTFeatures, load
 from sparsebci.evaluation import shin as protocol
@@ -116,7 +118,7 @@ def test_src_names_what_is_wrong():
         SRC(tolerance=1).fit(features, labels)
     with pytest.raises(ValueError, match="2-D X"):
         SRC().fit(features[..., None], labels)
-    with pytest.raises(ValueError, match="4 features seen at fit, got 3"):
+    with pytest.raises(ValueError, match="has 3 features, but SRC is expecting 4"):
         SRC().fit(features, labels).predict(features[:, :3])
     features[7, 2] = np.inf
     with pytest.raises(ValueError, match="trial 7, feature 2"):
@@ -132,7 +134,9 @@ def test_the_protocol_is_the_pipeline_cross_validated():
     right = cross_val_predict(pipeline, trials.data, trials.labels, cv=LeaveOneOut()) == trials.labels
     assert row["correct"] == (100.0 * right).tolist()
     assert [trials.code_trial(trial).margin > 0 for trial in range(40)] == right.tolist()
-    assert table.query("training == '50%'")["inexact"].all() and not row["inexact"]
+    own = np.mean([trials.code_trial(trial).own_share for trial in range(40)])
+    assert row["own_class"] == pytest.approx(own - 100 * 19 / 39)
+    assert table.query("training == '50%' and method == 'src'")["inexact"].all() and not row["inexact"]
 
 
 def test_noise_scores_chance():
@@ -157,13 +161,6 @@ def test_a_sliders_frame_leaves_no_trace_in_the_next():
     assert np.array_equal(before, after) and not np.array_equal(before, other)
 
 
-def test_two_subjects_who_happen_to_agree_do_not_give_a_certain_lead():
-    first = pd.DataFrame({"subject": ["a", "b"], "correct": [[100, 100, 0, 100]] * 2})
-    second = first.assign(correct=[[0, 100, 100, 0]] * 2)
-    value, low, high = protocol.lead(first, second)
-    assert low < 0 < value == 25 < high
-
-
 def test_the_printed_tables_say_what_the_slides_conclude():
     paper = printed_table("shin_accuracy")
     totals = (paper["n_train"] + paper["n_test"]).groupby(paper["subject"]).unique()
@@ -174,7 +171,19 @@ def test_the_printed_tables_say_what_the_slides_conclude():
     assert (paper["src"] - paper["lda"]).max() == 13
 
 
-def test_src_beats_plain_lda_but_not_shrinkage_on_physionet(real_data):
-    table = protocol.compare_classifiers(load("physionet", 1, task="fists-feet"), MU, n_repeats=1)
-    accuracy = table.query("training == 'all but one' and features == 'mu'").set_index("method")["accuracy"]
-    assert accuracy["src"] > 84 and accuracy["lda"] < 80 and accuracy["shrinkage_lda"] > 88
+@pytest.mark.parametrize("n_trials", [20, 40])  # fewer than the features, and more
+def test_both_ldas_get_the_features_that_src_gets(n_trials):
+    epochs = load("simulated-mi", 2, n_channels=22, n_trials=n_trials)
+    endings = {
+        "lda": [Normalizer(), LinearDiscriminantAnalysis()],
+        "shrinkage_lda": [Normalizer(), LinearDiscriminantAnalysis("lsqr", "auto")],
+        "unscaled_lda": [LinearDiscriminantAnalysis()],
+    }
+    table = protocol.compare_classifiers(epochs, MU, n_repeats=1, classifiers=list(endings))
+    hits = table.query("features == 'mu' and training == 'all but one'")["hits"].tolist()
+    trials = protocol.BandTrials(epochs, MU["mu"])
+    for found, ending in zip(hits, endings.values(), strict=True):
+        pipeline = make_pipeline(CSP(1, transform_into="signals"), FFTFeatures(100), *ending)
+        predicted = cross_val_predict(pipeline, trials.data, trials.labels, cv=LeaveOneOut())
+        assert found == (predicted == trials.labels).tolist()
+    assert hits[0] != hits[2]

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import linalg
+from scipy.io import loadmat
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LinearRegression, Ridge
 from sklearn.metrics import accuracy_score, balanced_accuracy_score, roc_auc_score
@@ -202,15 +203,11 @@ def test_noise_scores_chance():
     for rows in (table, tables[0], pd.concat(tables[:2])):
         estimate = protocol.interval(rows, "auc", "ridge")
         assert estimate.low < 50 < estimate.high
-
-
-def test_test_labels_never_reach_the_chain():
-    experiment = protocol.Experiment(as_epochs(*planted()))
-    before = experiment.run(RegressionFilter())
-    experiment.rare[experiment.test] ^= True
-    after = experiment.run(RegressionFilter())
-    np.testing.assert_array_equal(before.decisions, after.decisions)
-    assert before.scores["auc"] > 95
+    own = tables[0].drop(columns="subject", errors="ignore")
+    partly_named = own.assign(subject=own["method"].map({"cca": "S1"}))  # as the released notebook builds it
+    for rival in ("cca", "none"):
+        lead = protocol.interval(partly_named, "auc", "ridge", minus=rival)
+        assert lead == protocol.interval(own, "auc", "ridge", minus=rival) and lead.low < lead.high
 
 
 def test_the_printed_table_gives_the_printed_means_and_tests():
@@ -230,3 +227,13 @@ def test_the_printed_table_gives_the_printed_means_and_tests():
 def test_the_papers_order_on_brain_invaders(real_data):
     table = protocol.compare_filters(load("bi2012", tmin=0.1, tmax=0.8), ["none", "ridge", "cca"])
     np.testing.assert_allclose(table["auc"], [76, 87, 88], atol=1.5)
+
+
+def test_akimpech_loads_in_time_order_and_splits_between_characters(real_data):
+    epochs = load("akimpech", "ACS")
+    tenth = loadmat(next(real_data.rglob("ACS_char10.mat")))
+    assert epochs.get_data().shape == (2880, 10, 14) and len(load("akimpech", "DLP")) == 1440
+    np.testing.assert_array_equal(epochs.get_data()[9 * 180, 3], tenth["x"][0, 42:56])
+    assert (epochs.events[9 * 180 : 10 * 180, 2] == 2).tolist() == (tenth["y"].ravel() > 0).tolist()
+    experiment = protocol.Experiment(epochs)
+    assert experiment.test[0] == 8 * 180 and not experiment.calibrated

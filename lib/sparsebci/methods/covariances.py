@@ -21,7 +21,7 @@ class Contrast:
     second: np.ndarray
     basis: np.ndarray
 
-    @property
+    @cached_property
     def total(self) -> np.ndarray:
         """The sum of the two."""
         return self.first + self.second
@@ -76,7 +76,7 @@ def restrict(covariances: np.ndarray, channels: np.ndarray) -> np.ndarray:
 
 def variances(covariances: np.ndarray, filters: np.ndarray) -> np.ndarray:
     """Variance of each filter's output in each trial, shape (n_trials, n_filters)."""
-    return ((filters @ covariances) * filters).sum(axis=-1)
+    return np.vecdot(filters @ covariances, filters)
 
 
 def log_variances(values: np.ndarray) -> np.ndarray:

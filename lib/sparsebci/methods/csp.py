@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import TransformerMixin
 
+from .base import SpatialFilter
 from .covariances import Contrast, class_means, contrasts, log_variances, restrict, variances
-from .inputs import TrialEstimator, check_choice, check_count
+from .inputs import check_choice, check_count
 from .rank import find_signal_space
 
 
-class VarianceFilter(TransformerMixin, TrialEstimator):
+class VarianceFilter(SpatialFilter):
     """Spatial filters whose output variances are the features.
 
     Attributes
@@ -82,7 +82,7 @@ class VarianceFilter(TransformerMixin, TrialEstimator):
                 )
             return filters @ trials.data
         power = variances(trials.data, filters) if trials.precomputed else (filters @ trials.data).var(axis=2)
-        return power if self.transform_into == "variance" else log_variances(power)
+        return self._as_table(power if self.transform_into == "variance" else log_variances(power))
 
 
 def check_pairs(n_pairs: Any, contrast: Contrast) -> None:

@@ -6,16 +6,16 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import fft, signal
-from sklearn.base import TransformerMixin
 from sklearn.svm import SVC
 
-from .inputs import TrialEstimator, check_number, read_trials
+from .base import TrialEstimator
+from .inputs import check_number, read_trials
 from .shin import check_band
 
 COMMON_CLASS_WEIGHT = 0.3
 
 
-class ERPFeatures(TransformerMixin, TrialEstimator):
+class ERPFeatures(TrialEstimator):
     """Band-pass by FFT, lower the rate, remove each signal's linear trend, and scale.
 
     Each feature is centred on the training trials and divided by its largest absolute value there.
@@ -53,7 +53,12 @@ class ERPFeatures(TransformerMixin, TrialEstimator):
             raise ValueError(
                 f"Expected the {self.n_times_} samples a trial seen at fit, got {data.shape[2]}."
             )
-        return ((self.waveforms(data) - self.mean_) / self.scale_).reshape(len(data), -1)
+        return self._as_table(((self.waveforms(data) - self.mean_) / self.scale_).reshape(len(data), -1))
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Signal and kept sample: Pz_0, Pz_1, ..."""
+        names, samples = self._input_names(input_features), range(self.mean_.shape[1])
+        return np.array([f"{name}_{sample}" for name in names for sample in samples], dtype=object)
 
     def waveforms(self, data: np.ndarray) -> np.ndarray:
         """All steps but the scaling, along the last axis of `data`."""

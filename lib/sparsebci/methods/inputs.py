@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
 import mne
 import numpy as np
-from sklearn.base import BaseEstimator
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
-from ..data.problems import MAX_CHANNELS
+from ..data.channels import standard_name
+from ..data.problems import MAX_CHANNELS, listed, tell
+
+UNITS = ("volts", "millivolts", "microvolts")
+SUSPECT_GAIN = 50  # people, caps and days differ by a few times; units by a thousand
+
+
+class UnitWarning(UserWarning):
+    """New data are far larger or smaller than those at `fit`."""
 
 
 @dataclass
@@ -51,6 +58,12 @@ class Trials:
         """Covariances to hand to another estimator, as float32 if they came so: its rank test must know."""
         return covariances.astype(np.float32) if self.rank_tolerance > Trials.rank_tolerance else covariances
 
+    def amplitudes(self) -> np.ndarray:
+        """Each channel's rough standard deviation, shape (n_channels,), from a few trials."""
+        few = self.data[:: len(self.data) // 8 + 1]
+        power = few.diagonal(axis1=1, axis2=2) if self.precomputed else few.var(axis=2)
+        return np.sqrt(np.abs(np.sort(power, axis=0)[len(few) // 2]))
+
     def covariances(self) -> np.ndarray:
         """Covariance of each centred trial, shape (n_trials, n_channels, n_channels)."""
         if self.precomputed:
@@ -67,8 +80,21 @@ class Trials:
         return result
 
 
-def read_trials(X: Any, precomputed: bool = False) -> Trials:
-    """Check an array, Epochs, a list of Epochs (as scikit-learn's folds make) or TrialCovariances."""
+def find_channels(wanted: Sequence[str], names: Sequence[str]) -> list[int | None]:
+    """The index of each wanted name among `names`, however it is spelt; None if it is not there."""
+    known = {name: index for index, name in enumerate(names)}
+    if not known.keys() >= set(wanted):
+        usual = [standard_name(name) for name in names]
+        spelt = {name: standard_name(name) for name in wanted if name not in known}
+        known |= {name: usual.index(same) for name, same in spelt.items() if usual.count(same) == 1}
+    return [known.get(name) for name in wanted]
+
+
+def read_trials(X: Any, precomputed: bool = False, kept: Sequence[str] | None = None) -> Trials:
+    """Check an array, Epochs, a list of Epochs (as scikit-learn's folds make) or TrialCovariances.
+
+    Of input that names its channels, only those in `kept` are taken, in that order.
+    """
     info = events = None
     parts = X if isinstance(X, list | tuple) else [X]
     if len(parts) and all(isinstance(part, mne.BaseEpochs) for part in parts):
@@ -80,6 +106,10 @@ def read_trials(X: Any, precomputed: bool = False) -> Trials:
         events = np.concatenate([part.events[:, 2] for part in parts])
     elif hasattr(X, "covariances"):
         X, info, events, precomputed = X.covariances, X.info, X.events[:, 2], True
+    if kept is not None and info is not None:
+        rows = _kept_rows(kept, info)
+        X = X[:, rows[:, None], rows] if precomputed and X.shape[1] == X.shape[2] else X[:, rows]
+        info = mne.pick_info(info, rows, verbose="error")
 
     expected = "(n_trials, n_channels, n_channels)" if precomputed else "(n_trials, n_channels, n_times)"
     try:
@@ -108,7 +138,46 @@ def read_trials(X: Any, precomputed: bool = False) -> Trials:
     return trials
 
 
+def _kept_rows(kept: Sequence[str], info: mne.Info) -> np.ndarray:
+    names, rows = info["ch_names"], find_channels(kept, info["ch_names"])
+    if missing := [name for name, row in zip(kept, rows, strict=True) if row is None or rows.count(row) > 1]:
+        raise ValueError(
+            f"X lacks {listed(missing)}, which the fitted estimator keeps. "
+            "Record with every kept channel, or fit again on the channels that you have."
+        )
+    if bad := [names[row] for row in rows if names[row] in info["bads"]]:
+        tell(f"The fitted estimator needs {listed(bad)}, which X marks as bad. Expect worse results.")
+    return np.array(rows)
+
+
+def check_amplitude(given: np.ndarray, fitted: np.ndarray) -> None:
+    """Warn if the channels' amplitudes, each of shape (n_channels,), suggest another unit than at `fit`."""
+    live = (given > 0) & (fitted > 0)
+    gains = np.sort(given[live] / fitted[live])
+    if not len(gains) or 1 / SUSPECT_GAIN < (gain := gains[len(gains) // 2]) < SUSPECT_GAIN:
+        return
+    steps = round(np.log10(gain) / 3)
+    guess = "Its unit or its amplifier's gain differs. Convert it to the unit at fit"
+    if abs(steps) < len(UNITS):
+        # EEG is about 1e-5 volts, which settles whether a factor of 1000 starts from volts or millivolts.
+        usual = round(np.log10(np.median(fitted[live]) / 1e-5) / 3)
+        before = int(np.clip(usual, max(0, -steps), min(2, 2 - steps)))
+        guess = (
+            f"It is probably in {UNITS[before + steps]}, and the training data were in {UNITS[before]}. "
+            f"If so, multiply the signal by {1000.0**-steps:g}"
+        )
+    size = f"{10.0 ** abs(round(np.log10(gain))):,.0f} times {'larger' if gain > 1 else 'smaller'}"
+    warnings.warn(
+        f"The signal is about {size} than at fit. {guess}, or predictions will be wrong.",
+        UnitWarning,
+        stacklevel=2,  # one place, so that Python shows it once for all steps of a pipeline
+    )
+
+
 def _check_finite(trials: Trials) -> None:
+    with np.errstate(all="ignore"):
+        if np.isfinite(trials.data.sum()):
+            return
     for index, trial in enumerate(trials.data):
         broken = ~np.isfinite(trial)
         if broken.any():
@@ -142,7 +211,7 @@ def read_labels(y: Any, n_trials: int, min_classes: int = 2) -> tuple[np.ndarray
         Each trial's index into `classes`.
     """
     if y is None:
-        raise ValueError(f"Expected y with {n_trials} labels, one a trial, got None.")
+        raise ValueError(f"Expected y with {n_trials} labels, one a trial: y should be a 1d array, not None.")
     labels = np.asarray(y)
     if labels.shape not in {(n_trials,), (n_trials, 1)}:
         raise ValueError(f"Expected y with {n_trials} labels, one a trial, got shape {labels.shape}.")
@@ -154,6 +223,8 @@ def read_labels(y: Any, n_trials: int, min_classes: int = 2) -> tuple[np.ndarray
     if len(classes) < min_classes:
         raise ValueError(f"Expected at least two classes in y, got only one class, {classes.tolist()[0]!r}.")
     if counts.min() < 2:
+        if labels.dtype.kind == "f" and (classes % 1).any():
+            raise ValueError("Expected class labels in y, got continuous values.")
         raise ValueError(
             f"Expected at least 2 trials in each class, but class {classes.tolist()[counts.argmin()]!r} "
             "has 1. Add trials or drop that class."
@@ -185,40 +256,3 @@ def check_choice(name: str, value: Any, choices: Any) -> None:
     """Refuse a `value` that is not among `choices`."""
     if value not in list(choices):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
-
-
-class TrialEstimator(BaseEstimator):
-    """Remembers the channels seen at `fit`, and insists on them at `transform`."""
-
-    def _fit_input(self, X: Any, y: Any, min_classes: int = 2) -> tuple[Trials, np.ndarray]:
-        """Check training data; set `classes_`, `ch_names_` and `n_features_in_`; return trials and codes."""
-        trials = read_trials(X, getattr(self, "precomputed", False))
-        self.classes_, codes = read_labels(trials.events if y is None else y, len(trials.data), min_classes)
-        self._remember_channels(trials)
-        return trials, codes
-
-    def _remember_channels(self, trials: Trials) -> None:
-        self.ch_names_ = trials.names
-        self.n_features_in_ = trials.data.shape[1]
-
-    def _transform_input(self, X: Any) -> Trials:
-        check_is_fitted(self)
-        trials = read_trials(X, getattr(self, "precomputed", False))
-        fitted, given = self.ch_names_, trials.names
-        if fitted is not None and given is not None and fitted != given:
-            problem = "the same channels in another order" if set(fitted) == set(given) else "other channels"
-            raise ValueError(
-                f"Expected the {len(fitted)} channels seen at fit, {fitted}, got {problem}: {given}. "
-                "Use epochs.reorder_channels(estimator.ch_names_)."
-            )
-        if trials.data.shape[1] != self.n_features_in_:
-            raise ValueError(
-                f"Expected the {self.n_features_in_} channels seen at fit, got {trials.data.shape[1]}."
-            )
-        return trials
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
-        return tags

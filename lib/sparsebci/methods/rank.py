@@ -36,13 +36,24 @@ class SignalSpace:
         return self.basis.shape[1]
 
 
-def find_signal_space(covariance: np.ndarray, trials: Trials) -> SignalSpace:
-    """Inspect the pooled `covariance` (n_channels, n_channels) of `trials`; warn once if it is deficient."""
+def flat_channels(variance: np.ndarray, among: np.ndarray | bool = True) -> np.ndarray:
+    """Mask of the channels whose `variance`, shape (n_channels,), is rounding beside that of the others."""
+    return among & (variance <= 1e-14 * np.median(variance[among & (variance > 0)].tolist() or [0]))
+
+
+def find_signal_space(
+    covariance: np.ndarray, trials: Trials, offered: np.ndarray | None = None
+) -> SignalSpace:
+    """Inspect the pooled `covariance` (n_channels, n_channels) of `trials`; warn once if it is deficient.
+
+    Channels outside the mask `offered` are passed over in silence.
+    """
     variance = np.diag(covariance)
-    n_channels = len(variance)
-    ignored = _not_brain_signals(trials.info, n_channels)
-    flat = ~ignored & (variance <= 1e-14 * np.median(variance[~ignored & (variance > 0)].tolist() or [0]))
-    usable = ~ignored & ~flat
+    offered = np.ones(len(variance), dtype=bool) if offered is None else offered
+    n_channels = int(offered.sum())
+    ignored = offered & _not_brain_signals(trials.info, len(variance))
+    flat = flat_channels(variance, offered & ~ignored)
+    usable = offered & ~ignored & ~flat
     if not usable.any():
         raise ValueError("Every channel is flat, marked bad or not EEG. Check the recording and its window.")
 

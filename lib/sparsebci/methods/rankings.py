@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from sklearn.feature_selection import RFE, mutual_info_classif
+from sklearn.feature_selection import mutual_info_classif
 from sklearn.preprocessing import scale
-from sklearn.svm import SVC
 
 from .arvaneh import ArvanehSCSP
+from .classifiers import linear_svm_weights
 from .covariances import log_variances
 from .rank import RankWarning
 from .sparse import SparseFilter
@@ -108,5 +108,14 @@ def _fixed_ranking(
     elif method == "mutual_info":
         scores = mutual_info_classif(features, codes, random_state=0)
     else:
-        scores = -RFE(SVC(kernel="linear"), n_features_to_select=1).fit(features, codes).ranking_
+        return _eliminate_by_svm(features, codes)
     return np.argsort(-scores, kind="stable")
+
+
+def _eliminate_by_svm(features: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Recursive feature elimination: drop the channel with the least weight, refit, and repeat."""
+    remaining, dropped = list(range(features.shape[1])), []
+    while remaining:
+        weights = linear_svm_weights(features[:, remaining], codes)
+        dropped.append(remaining.pop((weights**2).sum(axis=0).argmin()))
+    return np.array(dropped[::-1])

@@ -6,16 +6,15 @@ folds never touch a time series.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
-from sklearn import config_context
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedKFold
-from sklearn.svm import SVC
 
-from .covariances import class_means, contrasts, log_variances, restrict, variances
+from ..solvers.eigen import outer_pairs
+from .classifiers import lda_predictions, svm_predictions
+from .covariances import log_variances, restrict, variances
 
 Split = tuple[np.ndarray, np.ndarray]
 SVM_GRID = list(product([1.0, 10.0, 0.1], [1.0, 0.1, 10.0]))  # C, and gamma times the number of features
@@ -51,67 +50,109 @@ def predict_with(
         Shrinkage LDA on log-variances; or Arvaneh's chain of trace-normalised CSP, plain variances and an
         RBF SVM, whose C and gamma ``"tuned_svm"`` searches on the training trials.
     """
-    train, test = split
-    kept = restrict(covariances, channels)
-    means = class_means(kept[train], codes[train], normalize_trace=classifier != "lda")
-    sides = contrasts(means, signal_basis(means.sum(axis=0)))
-    features = variances(kept, np.vstack([side.outer_filters(3) for side in sides]))
-    features /= features[train].mean(axis=0)
-    with config_context(assume_finite=True, skip_parameter_validation=True):
-        if classifier == "lda":
-            features = log_variances(features)
-            model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-        else:
-            features = (features - 1) / np.maximum(features[train].std(axis=0), 1e-12)
-            model = (
-                _tune_svm(features[train], codes[train]) if classifier == "tuned_svm" else SVC(gamma="auto")
-            )
-        return model.fit(features[train], codes[train]).predict(features[test])
+    return next(_predictions(restrict(covariances, channels), codes, [split], classifier))
 
 
 def cross_validate(
     channels: np.ndarray, covariances: np.ndarray, codes: np.ndarray, splits: Sequence[Split], classifier: str
 ) -> float:
     """Accuracy in percent of a fixed set of channels."""
-    kept = restrict(covariances, channels)
-    everything = np.arange(kept.shape[1])
-    hits = [predict_with(everything, kept, codes, split, classifier) == codes[split[1]] for split in splits]
-    return float(100 * np.concatenate(hits).mean())
+    predicted = np.concatenate(list(_predictions(restrict(covariances, channels), codes, splits, classifier)))
+    return float(100 * np.mean(predicted == np.concatenate([codes[test] for _, test in splits])))
 
 
 def predict_by_lda(features: np.ndarray, codes: np.ndarray, split: Split) -> np.ndarray:
     """Plain LDA on `features`, shape (n_trials, n_features), from a split's training to its test trials."""
     train, test = split
     if features.shape[1] > 1:
-        with config_context(assume_finite=True, skip_parameter_validation=True):
-            model = LinearDiscriminantAnalysis(solver="lsqr")
-            unit_free = features / (features[train].mean(axis=0) + 1e-300)
-            return model.fit(unit_free[train], codes[train]).predict(unit_free[test])
-    # Yong's single feature is classified for every rho in every fold, where the closed form pays.
-    values, counts = features[train, 0], np.bincount(codes[train])
-    means = np.bincount(codes[train], values) / counts
-    spread = np.mean((values - means[codes[train]]) ** 2)
-    return np.argmax(2 * spread * np.log(counts) - (features[test] - means) ** 2, axis=1)
+        features = features / (features[train].mean(axis=0) + 1e-300)
+    return lda_predictions(features[train], codes[train], features[test], shrink=False)
 
 
 def signal_basis(covariance: np.ndarray) -> np.ndarray:
     """Directions with signal, shape (n_channels, rank), to a tolerance that suits float32 too."""
-    variance = np.diag(covariance)
-    scale = np.sqrt(np.where(variance > 1e-14 * np.median(variance), variance, np.inf))
-    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
-    if not values[-1] > 0:
+    (directions,), (values,) = _principal_directions(covariance[None])
+    return directions[:, values > 0]
+
+
+def _principal_directions(covariances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Uncorrelated directions of each matrix as columns, and their variances: 0 where there is no signal."""
+    variance = np.diagonal(covariances, axis1=1, axis2=2)
+    flat = variance <= 1e-14 * np.median(variance, axis=1, keepdims=True)
+    scale = np.sqrt(np.where(flat, np.inf, variance))[:, :, None]
+    values, vectors = np.linalg.eigh(covariances / (scale * scale.mT))
+    if not (values[:, -1] > 0).all():
         raise ValueError("The channels to be scored are all flat. Choose others.")
-    return vectors[:, values > 1e-7 * values[-1]] / scale[:, None]
+    return vectors / scale, values * (values > 1e-7 * values[:, -1:])
 
 
-def _tune_svm(features: np.ndarray, codes: np.ndarray) -> SVC:
-    """Grid search; a plain loop, as GridSearchCV's bookkeeping costs several times these tiny fits."""
-    folds = stratified_folds(codes, 5)
+def _predictions(
+    covariances: np.ndarray, codes: np.ndarray, splits: Sequence[Split], classifier: str
+) -> Iterator[np.ndarray]:
+    """Each split's predictions. The splits share NumPy's calls, which cost more than their arithmetic."""
+    n_trials, n_channels, _ = covariances.shape
+    batch_size = max(1, 2**17 // (n_channels * (n_channels + n_trials)))
+    for start in range(0, len(splits), batch_size):
+        batch = splits[start : start + batch_size]
+        indices = np.arange(n_trials)
+        training = np.array([np.bincount(indices[train], minlength=n_trials) for train, _ in batch])
+        all_features = _csp_variances(covariances, codes, training, normalize_trace=classifier != "lda")
+        if all_features is None:
+            for split in batch:
+                yield from _predictions(covariances, codes, [split], classifier)
+            continue
+        averaging = (training / training.sum(axis=1, keepdims=True))[:, None]
+        all_features /= averaging @ all_features
+        if classifier == "lda":
+            all_features = log_variances(all_features)
+        else:
+            all_features -= 1
+            all_features /= np.maximum(np.sqrt(averaging @ all_features**2), 1e-12)
+        for features, (train, test) in zip(all_features, batch, strict=True):
+            known = features[train], codes[train]
+            if classifier == "lda":
+                yield lda_predictions(*known, features[test], shrink=True)
+            else:
+                cost, gamma = _tune_svm(*known) if classifier == "tuned_svm" else (1.0, 1.0)
+                yield svm_predictions(*known, features[test], cost, gamma / features.shape[1])
 
-    def hits(model: SVC) -> int:
-        return sum(
-            (model.fit(features[train], codes[train]).predict(features[test]) == codes[test]).sum()
-            for train, test in folds
-        )
 
-    return max((SVC(C=cost, gamma=gamma / features.shape[1]) for cost, gamma in SVM_GRID), key=hits)
+def _csp_variances(
+    covariances: np.ndarray, codes: np.ndarray, training: np.ndarray, normalize_trace: bool
+) -> np.ndarray | None:
+    """Every trial's variances under each training set's CSP, shape (n_sets, n_trials, n_filters).
+
+    `training`, shape (n_sets, n_trials), is 1 for a set's trials. None if the sets differ in rank.
+    """
+    n_trials, n_channels, _ = covariances.shape
+    n_classes = codes[training.any(axis=0)].max() + 1
+    weights = training[:, None] * (codes == np.arange(n_classes)[:, None])
+    weights = weights / weights.sum(axis=2, keepdims=True)
+    if normalize_trace:
+        traces = np.trace(covariances, axis1=1, axis2=2)
+        weights /= np.where(traces > 0, traces, np.inf)
+    means = np.tensordot(weights, covariances, axes=1)
+    directions, values = _principal_directions(means.sum(axis=1))
+    signal = values[0] > 0
+    if ((values > 0) != signal).any():
+        return None
+    whiteners = (directions[:, :, signal] / np.sqrt(values[:, None, signal]))[:, None]
+    # The classes now sum to the identity, so one class's eigenvectors set it against all the rest.
+    sides = whiteners.mT @ means[:, : 1 if n_classes == 2 else n_classes] @ whiteners
+    outer = outer_pairs(np.arange(signal.sum())[::-1, None], 3).ravel()
+    filters = (whiteners @ np.linalg.eigh(sides)[1][..., outer]).mT.reshape(-1, n_channels)
+    return variances(covariances, filters).reshape(n_trials, len(training), -1).swapaxes(0, 1)
+
+
+def _tune_svm(features: np.ndarray, codes: np.ndarray) -> tuple[float, float]:
+    """The entry of `SVM_GRID` with the most hits in five folds."""
+    folds = [
+        ((features[train], codes[train], features[test]), codes[test])
+        for train, test in stratified_folds(codes, 5)
+    ]
+
+    def hits(setting: tuple[float, float]) -> int:
+        cost, gamma = setting[0], setting[1] / features.shape[1]
+        return sum((svm_predictions(*data, cost, gamma) == truth).sum() for data, truth in folds)
+
+    return max(SVM_GRID, key=hits)

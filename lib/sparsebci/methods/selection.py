@@ -5,27 +5,67 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import mne
 import numpy as np
-from sklearn.base import TransformerMixin, clone
+from sklearn.base import clone
 
-from ..data import TrialCovariances, positions
-from ..data.channels import positions_by_name, standard_names
+from ..data import TrialCovariances
+from ..data.problems import listed, tell
+from .base import Cap, KeepsChannels, TrialEstimator
 from .covariances import restrict
-from .inputs import TrialEstimator, Trials, check_choice, check_count
-from .rank import find_signal_space
+from .inputs import check_choice, check_count, find_channels
+from .rank import find_signal_space, flat_channels
 from .rankings import METHODS, PATH_METHODS, Ranker
 from .scoring import cross_validate, predict_with, stratified_folds
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Candidate = tuple[int, float, float, np.ndarray]
 CRITERIA = ("best", "fewest")
 COUNTS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
 
 
-def counts_to_try(n_channels: int) -> list[int]:
-    """Channel counts spaced evenly on a log scale, ending with all."""
-    return [*(count for count in COUNTS if count < n_channels), n_channels]
+def counts_to_try(n_channels: int, fewest: int = 0) -> list[int]:
+    """Channel counts spaced evenly on a log scale, from `fewest` to all."""
+    return sorted({max(count, fewest) for count in COUNTS if count < n_channels} | {n_channels})
+
+
+def constraints(
+    must_keep: Any, available: Any, names: Sequence[str] | None, n_channels: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Masks, shape (n_channels,), of the channels that must be kept and of those that may be."""
+    forced, offered = np.zeros(n_channels, dtype=bool), np.full(n_channels, available is None)
+    for option, wanted, mask in [("must_keep", must_keep, forced), ("available", available, offered)]:
+        if wanted is None:
+            continue
+        unknown = []
+        for each in [wanted] if np.isscalar(wanted) else wanted:
+            if not isinstance(each, str):
+                mask[check_count(f"An index in {option}", each, 0, n_channels - 1)] = True
+            elif names is None:
+                raise ValueError(f"{option} holds names, but an array has none. Pass Epochs, or info=.")
+            elif (index := find_channels([each], names)[0]) is not None:
+                mask[index] = True
+            else:
+                unknown.append(each)
+        if unknown and (mask is forced or not mask.any()):
+            raise ValueError(
+                f"{option} names {listed(unknown)}, which the recording lacks. "
+                f"Its channels: {listed(names or (), 130)}."
+            )
+        if unknown:
+            tell(f"The recording lacks {listed(unknown)}, so the choice is among the other positions.")
+    if not offered.any() or (forced & ~offered).any():
+        raise ValueError("available must hold at least one channel, and every channel of must_keep.")
+    return forced, offered
+
+
+def _first(forced: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """The ranking `order`, with the channels of the mask `forced` moved to its front."""
+    return order[np.argsort(~forced[order], kind="stable")]
 
 
 def apply_criterion(criterion: str, sizes: Sequence[int], scores: Sequence[float], score_all: float) -> int:
@@ -39,8 +79,10 @@ def apply_criterion(criterion: str, sizes: Sequence[int], scores: Sequence[float
     return min(enough, key=lambda index: (sizes[index], -scores[index]))
 
 
-class ChannelSelector(TransformerMixin, TrialEstimator):
+class ChannelSelector(KeepsChannels, TrialEstimator):
     """Keep the channels that best tell the classes apart.
+
+    Once fitted, it takes any Epochs that hold the kept channels, in any order. An array needs all channels.
 
     Parameters
     ----------
@@ -52,6 +94,10 @@ class ChannelSelector(TransformerMixin, TrialEstimator):
     n_channels : int, "best" or "fewest"
         Exactly so many; or the set with the best cross-validated accuracy; or the smallest that is as
         accurate as all channels.
+    must_keep : list of str or int, optional
+        Channels to keep whatever the method says. They count towards `n_channels`.
+    available : list of str or int, optional
+        The positions that a headset offers. The method sees no other channel.
     precomputed : bool
         X holds trial covariances, shape (n_trials, n_channels, n_channels).
     info : mne.Info or list of channel names, optional
@@ -64,7 +110,8 @@ class ChannelSelector(TransformerMixin, TrialEstimator):
     ----------
     support_ : ndarray of bool, shape (n_channels,)
     ranking_ : ndarray of int, shape (n_channels,)
-        Channel indices, best first, beginning with the kept ones. Flat and duplicated channels come last.
+        Channel indices, best first, beginning with `must_keep` and the other kept ones. Flat, duplicated
+        and unavailable channels come last.
     n_channels_ : int
     candidates_ : list of (n_channels, accuracy, parameter)
         What a criterion chose from; the parameter is a sparse method's rho or r, else NaN. These accuracies
@@ -78,6 +125,8 @@ class ChannelSelector(TransformerMixin, TrialEstimator):
         method: str = "stable",
         n_channels: int | str = 8,
         *,
+        must_keep: Sequence[str | int] | None = None,
+        available: Sequence[str | int] | None = None,
         precomputed: bool = False,
         info: mne.Info | Sequence[str] | None = None,
         classifier: str = "lda",
@@ -87,6 +136,8 @@ class ChannelSelector(TransformerMixin, TrialEstimator):
     ) -> None:
         self.method = method
         self.n_channels = n_channels
+        self.must_keep = must_keep
+        self.available = available
         self.precomputed = precomputed
         self.info = info
         self.classifier = classifier
@@ -113,25 +164,44 @@ class ChannelSelector(TransformerMixin, TrialEstimator):
             return trials.data[:, self.support_]
         kept = restrict(trials.data, self.support_)
         if isinstance(X, TrialCovariances):
-            return replace(X, covariances=kept, info=mne.pick_info(X.info, np.flatnonzero(self.support_)))
+            info = mne.pick_info(X.info, self.get_support(True)) if self.ch_names_ is None else trials.info
+            return replace(X, covariances=kept, info=info)
         return kept
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """The kept electrodes' names, in the order of `transform`'s output."""
+        return self._input_names(input_features)[self.support_]
+
+    def plot_montage(self, info: Cap = None) -> Figure:
+        """Draw the cap with the kept electrodes. After a fit on an array, give an Info or the names."""
+        from ..plots.filters import fitted_montage  # here, so that fitting never loads Matplotlib
+
+        return fitted_montage(self.get_support(), self._cap(info))
 
     def _fit_all(self, X: Any, y: Any, values: list[Any], selectors: list[Self]) -> None:
         check_choice("method", self.method, METHODS)
         trials, codes = self._fit_input(X, y)
         covariances = trials.covariances()
-        usable = find_signal_space(covariances.mean(axis=0), trials).usable
+        forced, offered = constraints(self.must_keep, self.available, self.ch_names_, self.n_features_in_)
+        usable = find_signal_space(covariances.mean(axis=0), trials, offered).usable
+        if (forced & ~usable).any():
+            raise ValueError(
+                f"must_keep names {listed(self._input_names()[forced & ~usable])}, which is flat, "
+                "duplicated, bad or not EEG here. Leave it out."
+            )
+        why = f' (the {"must_keep and the " if forced.any() else ""}usable channels), "best" or "fewest"'
         for value in values:
             if not (isinstance(value, str) and value in CRITERIA):
-                check_count(
-                    "n_channels", value, 1, usable.sum(), ' (the usable channels), "best" or "fewest"'
-                )
-        covariances, places = restrict(covariances, usable), self._positions(trials)[usable]
+                check_count("n_channels", value, max(1, forced.sum()), usable.sum(), why)
+        covariances, places, forced = restrict(covariances, usable), self._places[usable], forced[usable]
         ranker = Ranker(self.method, trials.at_own_precision(covariances), codes, places)
-        candidates = self._candidates(ranker, places) if any(value in CRITERIA for value in values) else []
+        by_criterion = any(value in CRITERIA for value in values)
+        candidates = self._candidates(ranker, places, forced) if by_criterion else []
 
         for selector, value in zip(selectors, values, strict=True):
-            selector.__dict__.update({name: each for name, each in vars(self).items() if name.endswith("_")})
+            selector.__dict__.update(
+                {name: each for name, each in vars(self).items() if "_" in name[0] + name[-1]}
+            )
             selector.n_channels, selector.candidates_, selector.parameter_ = value, [], np.nan
             if value in CRITERIA:
                 sizes, scores, _, _ = zip(*candidates, strict=True)
@@ -139,22 +209,11 @@ class ChannelSelector(TransformerMixin, TrialEstimator):
                 selector.n_channels_, _, selector.parameter_, order = chosen
                 selector.candidates_ = [candidate[:3] for candidate in candidates]
             else:
-                selector.n_channels_, order = int(value), ranker.ranking(value)
+                selector.n_channels_, order = int(value), _first(forced, ranker.ranking(value))
             selector.ranking_ = np.concatenate([np.flatnonzero(usable)[order], np.flatnonzero(~usable)])
             selector.support_ = np.isin(np.arange(len(usable)), selector.ranking_[: selector.n_channels_])
 
-    def _positions(self, trials: Trials) -> np.ndarray:
-        info = trials.info if self.info is None else self.info
-        n_channels = trials.data.shape[1]
-        if info is None:
-            return np.full((n_channels, 3), np.nan)
-        names = info["ch_names"] if isinstance(info, mne.Info) else list(info)
-        if len(names) != n_channels:
-            raise ValueError(f"Expected info to name the {n_channels} channels of X, got {len(names)} names.")
-        known = positions(info) if isinstance(info, mne.Info) else None
-        return positions_by_name(standard_names(names)) if known is None else known
-
-    def _candidates(self, ranker: Ranker, places: np.ndarray) -> list[tuple[int, float, float, np.ndarray]]:
+    def _candidates(self, ranker: Ranker, places: np.ndarray, forced: np.ndarray) -> list[Candidate]:
         """Size, accuracy, parameter and ranking of each set to choose from; the last is all channels."""
         check_choice("classifier", self.classifier, ["lda", "svm"])
         check_count("n_folds", self.n_folds, 2, 1000)
@@ -166,23 +225,23 @@ class ChannelSelector(TransformerMixin, TrialEstimator):
             scores: dict[bytes, float] = {}
             candidates = []
             for fit in ranker.fits():
-                key = fit.support_.tobytes()
-                if key not in scores:
-                    scores[key] = cross_validate(fit.support_, covariances, codes, splits, self.classifier)
-                candidates.append(
-                    (int(fit.support_.sum()), scores[key], getattr(fit, fit._parameter), fit.ranking_)
-                )
+                kept, order = fit.support_ | forced, _first(forced, fit.ranking_)
+                if (key := kept.tobytes()) not in scores:
+                    scores[key] = cross_validate(kept, covariances, codes, splits, self.classifier)
+                candidates.append((int(kept.sum()), scores[key], getattr(fit, fit._parameter), order))
             return candidates
         # A ranking is cheap enough to repeat in every fold, which keeps the scores from favouring small sets.
-        counts = counts_to_try(len(places))
+        counts = counts_to_try(len(places), int(forced.sum()))
         hits = np.zeros(len(counts))
         for train, test in splits:
-            order = Ranker(self.method, ranker.covariances[train], codes[train], places).ranking(1)
+            live = ~flat_channels(covariances.diagonal(axis1=1, axis2=2)[train].mean(axis=0))  # in this fold
+            inner = Ranker(self.method, restrict(ranker.covariances[train], live), codes[train], places[live])
+            order = _first(forced, np.flatnonzero(live)[inner.ranking(1)])
             for index, count in enumerate(counts):
                 predicted = predict_with(order[:count], covariances, codes, (train, test), self.classifier)
                 hits[index] += (predicted == codes[test]).sum()
         accuracies = 100 * hits / sum(len(test) for _, test in splits)
         return [
-            (count, float(score), np.nan, ranker.ranking(count))
+            (count, float(score), np.nan, _first(forced, ranker.ranking(count)))
             for count, score in zip(counts, accuracies, strict=True)
         ]

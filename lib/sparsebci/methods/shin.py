@@ -8,12 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import fft
-from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_array, check_is_fitted
+from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from ..solvers.basis_pursuit import MAX_GAP, BasisPursuit
-from .inputs import TrialEstimator, Trials, check_count, check_number, read_labels, read_trials
+from .base import TrialEstimator
+from .inputs import Trials, check_count, check_number, read_labels, read_trials
 
 NOISE_TOLERANCE = 0.05  # the value of Wright et al. 2009, whose classifier this is
 MAX_DICTIONARY_ENTRIES = 50_000_000
@@ -35,7 +36,7 @@ def check_band(band: Any, sfreq: float) -> np.ndarray:
     return edges.astype(float)
 
 
-class FFTFeatures(TransformerMixin, TrialEstimator):
+class FFTFeatures(TrialEstimator):
     """Power at each frequency of a band, for each signal in turn.
 
     Parameters
@@ -89,7 +90,12 @@ class FFTFeatures(TransformerMixin, TrialEstimator):
                 f"Expected the {self.n_times_} samples a trial seen at fit, got {trials.data.shape[2]}."
             )
         power = np.abs(fft.rfft(trials.data)[..., self._bins]) ** 2 * (2 / (self.sfreq * self.n_times_))
-        return (power @ self._averages).reshape(len(power), -1)
+        return self._as_table((power @ self._averages).reshape(len(power), -1))
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Signal and frequency: C3_8Hz, C3_8.5Hz, ..."""
+        names = self._input_names(input_features)
+        return np.array([f"{name}_{hz:.4g}Hz" for name in names for hz in self.frequencies_], dtype=object)
 
     def _check_rate(self, trials: Trials) -> None:
         if trials.precomputed:
@@ -131,6 +137,8 @@ class SRC(ClassifierMixin, BaseEstimator):
     representation of EEG signals", 2011.
     """
 
+    n_features_in_: int
+
     def __init__(self, tolerance: float | str = "auto") -> None:
         self.tolerance = tolerance
 
@@ -147,6 +155,8 @@ class SRC(ClassifierMixin, BaseEstimator):
             )
         if not atoms.any():
             raise ValueError("Every feature of every trial is zero. Check the recording and the band.")
+        if np.asarray(y).ndim == 2:
+            y = column_or_1d(y, warn=True)
         self.classes_, codes = read_labels(y, len(atoms))
         self.dictionary_, self.atom_labels_ = atoms.T, self.classes_[codes]
         self._solver, self.converged_ = BasisPursuit(self.dictionary_), True
@@ -201,20 +211,17 @@ class SRC(ClassifierMixin, BaseEstimator):
     def _unit_rows(self, X: Any, reset: bool = False) -> np.ndarray:
         if not reset:
             check_is_fitted(self, "dictionary_")
-        if np.ndim(X) != 2:
+        ready = type(X) is np.ndarray and X.dtype == float and X.size > 0
+        if len(shape := X.shape if hasattr(X, "shape") else np.asarray(X).shape) != 2:
             raise ValueError(
-                f"Expected a 2-D X of shape (n_trials, n_features), got shape {np.shape(X)}. "
+                f"Expected a 2-D X of shape (n_trials, n_features), got shape {shape}. Reshape your data: "
                 "FFTFeatures turns trials into features; for a single trial, pass X[np.newaxis]."
             )
         # scikit-learn's checks take a third as long as a code does, so a ready array skips them.
-        ready = type(X) is np.ndarray and X.dtype == float and X.size > 0
-        features = X if ready else check_array(X, dtype=float, ensure_all_finite=False)
-        if reset:
-            self.n_features_in_ = features.shape[1]
-        elif features.shape[1] != self.n_features_in_:
-            raise ValueError(
-                f"Expected the {self.n_features_in_} features seen at fit, got {features.shape[1]}."
-            )
+        if ready and not hasattr(self, "feature_names_in_") and (reset or shape[1] == self.n_features_in_):
+            features, self.n_features_in_ = X, shape[1]
+        else:
+            features = validate_data(self, X, reset=reset, dtype=float, ensure_all_finite=False)
         broken = np.argwhere(~np.isfinite(features))
         if len(broken):
             raise ValueError(

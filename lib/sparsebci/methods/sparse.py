@@ -12,6 +12,7 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from ..solvers.active_set import Solution
+from .base import KeepsChannels
 from .covariances import Contrast
 from .csp import VarianceFilter
 
@@ -29,13 +30,13 @@ def rank_channels(filters: np.ndarray) -> list[int]:
     return list(dict.fromkeys(channels[order].tolist()))
 
 
-class SparseFilter(VarianceFilter):
+class SparseFilter(KeepsChannels, VarianceFilter):
     """A `VarianceFilter` with a parameter that trades accuracy for fewer channels.
 
     Attributes
     ----------
     support_ : ndarray of bool, shape (n_channels,)
-        Channels that any filter uses. The other weights are exactly 0.
+        Channels that any filter uses. The other weights are exactly 0, so new Epochs need only these.
     ranking_ : ndarray of int, shape (n_channels,)
         Channel indices, best first: the support by `rank_channels`, then the rest by their CSP weights.
     objective_ : float
@@ -75,21 +76,28 @@ class SparseFilter(VarianceFilter):
         template = clone(self)
         sides = template._prepare(X, y)
         solutions = zip(*[template._solve(side, checked) for side in sides], strict=True)
-        fits = []
+        fits, by_csp = [], template._rank_by_csp(sides)
         for value, parts in zip(checked, solutions, strict=True):
             fits.append(copy.copy(template))
             setattr(fits[-1], self._parameter, value)
-            fits[-1]._finish(sides, list(parts), value)
+            fits[-1]._finish(sides, list(parts), value, by_csp)
         return fits
 
-    def _finish(self, sides: list[Contrast], solutions: list[Any], value: float) -> Self:
+    def _rank_by_csp(self, sides: list[Contrast]) -> np.ndarray:
+        order = rank_channels(np.vstack([side.outer_filters(1) for side in sides]))
+        ranked = [*np.flatnonzero(self._usable)[order], *np.argsort(~self._usable, kind="stable")]
+        return np.array(list(dict.fromkeys(ranked)))
+
+    def _finish(
+        self, sides: list[Contrast], solutions: list[Any], value: float, by_csp: np.ndarray | None = None
+    ) -> Self:
         setattr(self, f"{self._parameter}_", value)
         filters = self._store(solutions)
         self._set_filters(filters, sides)
-        self.support_: np.ndarray = np.count_nonzero(self.filters_, axis=0) > 0
-        order = rank_channels(filters) + rank_channels(np.vstack([side.outer_filters(1) for side in sides]))
-        ranked = [*np.flatnonzero(self._usable)[order], *np.argsort(~self._usable, kind="stable")]
-        self.ranking_ = np.array(list(dict.fromkeys(ranked)))
+        self.support_ = np.count_nonzero(self.filters_, axis=0) > 0
+        rest = self._rank_by_csp(sides) if by_csp is None else by_csp
+        ranked = self._usable.nonzero()[0][rank_channels(filters)]
+        self.ranking_ = np.concatenate([ranked, rest[~self.support_[rest]]])
         if not self.converged_:
             warnings.warn(
                 f"{type(self).__name__} did not converge at {self._parameter}={value:g}, "

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import TransformerMixin, clone
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.neural_network import MLPRegressor
 from sklearn.utils import check_random_state, get_tags
 
 from ..solvers.svr import KernelExpansion, exact_svr, linear_svr, nystroem_svr
-from .inputs import TrialEstimator, Trials, check_choice, check_count, check_number, read_trials
+from .base import SpatialFilter
+from .inputs import Trials, check_choice, check_count, check_number, read_trials
 from .rank import SignalSpace, find_signal_space
 
 PAPER_ALPHA = {"ridge": 1e-4, "linear_svr": 1.0, "rbf_svr": 1.0}
@@ -74,10 +75,8 @@ class Moments:
         return (root @ np.linalg.pinv(filters @ root, rcond=1e-10)).T
 
 
-class EvokedFilter(TransformerMixin, TrialEstimator):
+class EvokedFilter(SpatialFilter):
     """A spatial filter for evoked potentials: trials in, trials out."""
-
-    filters_: np.ndarray
 
     def _moments(self, X: Any, y: Any, one_class: bool) -> Moments:
         if one_class:
@@ -280,6 +279,10 @@ class RegressionFilter(EvokedFilter):
                 stacklevel=2,
             )
         return self
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """The name of the channel that each output restores."""
+        return self._input_names(input_features)[self.channels_]
 
     def _checked_alpha(self) -> float:
         if hasattr(self.regressor, "fit") and hasattr(self.regressor, "predict"):

@@ -67,23 +67,25 @@ class YongSCSP(SparseFilter):
         """Find the filter from band-passed trials, shape (n_trials, n_channels, n_times), or Epochs."""
         if not (isinstance(self.rho, str) and self.rho == "auto"):
             return super().fit(X, y)
+        self._check(0.0)
         sides = self._prepare(X, y)
-        rho = self._check(self._choose_rho(X, y))
+        rho = self._choose_rho(X, y)
         return self._finish(sides, [self._solve(side, [rho])[0] for side in sides], rho)
 
     def _choose_rho(self, X: Any, y: Any) -> float:
         trials, codes = self._fit_input(X, y)
         covariances = restrict(trials.covariances(), self._usable)
-        inner = YongSCSP(quiet_class=self.quiet_class, precomputed=True)
+        inner = YongSCSP(precomputed=True)
         hits = np.zeros(len(AUTO_RHOS))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RankWarning)  # said once already
             for train, test in stratified_folds(codes, 5):
-                for index, fit in enumerate(
-                    inner.path(trials.at_own_precision(covariances[train]), codes[train], AUTO_RHOS)
-                ):
-                    predicted = predict_by_lda(variances(covariances, fit.filters_), codes, (train, test))
-                    hits[index] += (predicted == codes[test]).sum()
+                sides = inner._prepare(trials.at_own_precision(covariances[train]), codes[train])
+                paths = [self._solve(side, list(AUTO_RHOS)) for side in sides]
+                usable = restrict(covariances, inner._usable)
+                for index, parts in enumerate(zip(*paths, strict=True)):
+                    features = variances(usable, Solution.stack(parts).filters)
+                    hits[index] += (predict_by_lda(features, codes, (train, test)) == codes[test]).sum()
         accuracy = hits / len(codes)
         error = np.sqrt(accuracy.max() * (1 - accuracy.max()) / len(codes))
         return AUTO_RHOS[np.flatnonzero(accuracy >= accuracy.max() - error)[-1]]

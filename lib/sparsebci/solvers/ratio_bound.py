@@ -68,7 +68,7 @@ def _exact(weights: np.ndarray, tau: float, ratio: float) -> BoundedFilter:
 def _feasible_starts(
     lifted: np.ndarray, first: np.ndarray, second: np.ndarray, margin: np.ndarray
 ) -> list[np.ndarray]:
-    """The best filter in the range of W, and the best on as few of W's heaviest channels as will do.
+    """The best filters on as few of W's leading eigenvectors, and of its heaviest channels, as will do.
 
     W need not have rank one, and then its leading eigenvector may break the bound. The best filter in its
     range cannot, since W's own ratio is a weighted mean of its eigenvectors' ratios.
@@ -76,14 +76,16 @@ def _feasible_starts(
     heaviest = np.argsort(-np.diag(lifted), kind="stable")[: np.count_nonzero(np.diag(lifted))]
     channels = np.eye(len(lifted))[:, heaviest]
     values, directions = np.linalg.eigh(channels.T @ lifted @ channels)
-    ordered = margin[np.ix_(heaviest, heaviest)]
-    enough = (
-        bisect_left(range(1, len(heaviest)), 0, key=lambda n: np.linalg.eigvalsh(ordered[:n, :n])[-1]) + 1
-    )
-    return [
-        span @ eigh(span.T @ first @ span, span.T @ second @ span)[1][:, -1]
-        for span in (channels @ directions[:, values > 1e-12], channels[:, :enough])
-    ]
+    starts = []
+    for basis in (channels @ directions[:, values > 1e-12][:, ::-1], channels):
+        span = basis[:, : _enough(basis.T @ margin @ basis)]
+        starts.append(span @ eigh(span.T @ first @ span, span.T @ second @ span)[1][:, -1])
+    return starts
+
+
+def _enough(margin: np.ndarray) -> int:
+    """How many of the leading coordinates a filter needs to meet the bound."""
+    return bisect_left(range(1, len(margin)), 0, key=lambda n: np.linalg.eigvalsh(margin[:n, :n])[-1]) + 1
 
 
 def _sparsify(weights: np.ndarray, margin: np.ndarray, required: np.ndarray) -> tuple[np.ndarray, float]:
@@ -94,12 +96,13 @@ def _sparsify(weights: np.ndarray, margin: np.ndarray, required: np.ndarray) -> 
     """
     safety = max(2e-9, 10 * np.finfo(float).eps * np.linalg.cond(required))
     constraints = [Constraint(0, 0, required, 1.0), Constraint(0, 0, margin - safety * required, 0.0)]
-    problem = Problem(np.zeros((1, *margin.shape)), constraints, 0.0, 1.0, scale_free=True)
+    problem = Problem(np.zeros((1, *margin.shape)), constraints, scale_free=True)
     residual = np.inf
     for _ in range(10):
-        solution = minimise(problem, _shrink_to_bound(weights, margin)[None])
-        if not np.isfinite(solution.objective):
+        start = problem.restore(_shrink_to_bound(weights, margin))
+        if start is None:
             break
+        solution = minimise(problem, start, 0.0, 1.0)
         weights, residual = solution.filters[0], solution.kkt_residual
         # Along the bound is a minimum only if shrinking any further would break it.
         descent = weights * np.abs(weights).sum() / (weights @ weights) - np.sign(weights)

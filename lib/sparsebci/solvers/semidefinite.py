@@ -2,10 +2,14 @@
 
 The problem is to minimise the sum of ``|W|`` over ``{W PSD, trace W = 1, <margin, W> >= 0}``, where
 ``margin = C1 - rho * tau * C2``. ADMM alternates a projection onto that set with soft-thresholding.
+
+W's entries span four orders of magnitude, and no one ADMM penalty suits them all. So ADMM runs in short
+stages. Each has its own penalty, and a scale for each channel that evens out W's diagonal.
 """
 
 from __future__ import annotations
 
+from itertools import chain, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +17,8 @@ from scipy.linalg import lapack
 
 MAX_ITERATIONS = 10_000
 OVER_RELAXATION = 1.6
+PENALTIES = (50.0, 17.0, 6.0, 2.0, 0.7)  # large ones find the dual's signs, small ones W's zeros
+STAGE_ITERATIONS = 8  # at first; one more with each round of the penalties
 
 
 class Relaxation(NamedTuple):
@@ -33,44 +39,51 @@ def solve_relaxation(margin: np.ndarray, gap: float = 1e-3) -> Relaxation:
         Symmetric, with a positive eigenvalue, so that the problem is strictly feasible.
     """
     margin = margin / np.abs(margin).max()
-    direction = np.linalg.eigh(margin)[1][:, -1]
-    best = np.outer(direction, direction)
+    values, vectors = np.linalg.eigh(margin)
+    best = np.outer(vectors[:, -1], vectors[:, -1])
     upper, lower = float(np.abs(best).sum()), 1.0  # the diagonal alone sums to 1
-    projection, penalty = _Projection(margin), 50.0
-    sparse, dual = best, np.zeros_like(best)
-    for iteration in range(1, MAX_ITERATIONS + 1):
-        factor = projection.project(sparse - dual)
-        previous_sparse, previous_dual = sparse, dual
-        state = sparse + dual + OVER_RELAXATION * (factor @ factor.T - sparse)
-        dual = np.clip(state, -1 / penalty, 1 / penalty)
-        sparse = state - dual  # soft-thresholding
-        projection.accuracy = 0.2 * np.linalg.norm(state - previous_sparse - previous_dual)
-        if iteration % 10:
-            continue
+    sparse, signs = np.eye(len(margin)) / len(margin), np.eye(len(margin))
+    scale, guess, multiplier = np.ones(len(margin)), 0.0, 3 / values[-1]
+    projection, n_iter = _Projection(), 0
+    for stage, penalty in enumerate(chain(PENALTIES, cycle([PENALTIES[3], PENALTIES[1], *PENALTIES]))):
+        # In the scaled matrix V = W / scales it is the trace of V that stays 1. Minimising
+        # |W| - guess * trace W there gives the same W, up to a factor, once the guess is the optimum.
+        scales = np.outer(scale, scale)
+        high, low, dual = scales / penalty, -scales / penalty, signs * scales / penalty
+        for each in (high, low, dual):  # the diagonal is never negative, so its cost is linear
+            np.fill_diagonal(each, (1 - guess) * scale**2 / penalty)
+        projection.margin, projection.multiplier = margin * scales, multiplier / penalty
+        sparse = sparse / scales
+        for _ in range(min(STAGE_ITERATIONS + stage // len(PENALTIES), MAX_ITERATIONS - n_iter)):
+            factor = projection.project(sparse - dual)
+            change = OVER_RELAXATION * (factor @ factor.T - sparse)
+            state = sparse + dual + change
+            dual = np.minimum(np.maximum(state, low), high)
+            sparse = state - dual  # soft-thresholding
+            projection.accuracy, n_iter = 0.2 * float(np.linalg.norm(change)), n_iter + 1
+        sparse, signs, factor = sparse * scales, penalty * dual / scales, factor * scale[:, None]
+        multiplier, factor = penalty * projection.multiplier, factor / np.linalg.norm(factor)
+        np.fill_diagonal(signs, 1.0)
 
         # For any |Y| <= 1 and mu >= 0, a feasible W has |W|_1 >= <Y - mu margin, W> >= that matrix's
         # smallest eigenvalue. The bound holds however inexact the iterations are.
-        certificate = penalty * (dual - projection.multiplier * margin)
+        certificate = signs - multiplier * margin
         lower = max(lower, float(lapack.dsyevr(certificate, compute_v=0, range="I", il=1, iu=1)[0][0]))
-        for channels in (np.diag(sparse) > 0, np.ones(len(margin), dtype=bool)):
+        for channels in (np.count_nonzero(sparse, axis=0) > 1, np.ones(len(margin), dtype=bool)):
             candidate = _feasible_on(channels, factor, margin)
-            if candidate is not None:
-                if (value := float(np.abs(candidate).sum())) < upper:
-                    best, upper = candidate, value
-                break
-        if upper - lower <= gap * lower:
+            if candidate is not None and (value := float(np.abs(candidate).sum())) < upper:
+                best, upper = candidate, value
+        if upper - lower <= gap * lower or n_iter == MAX_ITERATIONS:
             break
 
-        # No one penalty suits every subject: balance the two residuals, ever more rarely so as to converge.
-        if iteration % (20 if iteration < 1000 else 200) == 0:
-            balance = np.linalg.norm(dual - previous_dual) / (
-                np.linalg.norm(sparse - previous_sparse) + 1e-30
-            )
-            change = float(np.clip(np.sqrt(balance), 0.5, 2))
-            if not 0.7 < change < 1.4:
-                penalty, dual = penalty * change, dual / change
-                projection.multiplier /= change
-    return Relaxation(best, upper, lower, iteration)
+        # The guess errs on the low side: one above the optimum spoils the certificate.
+        estimate = float(np.vdot(factor, certificate @ factor))
+        guess = max(lower, min(upper, (0.8 - gap / 2) * estimate + 0.2 * lower))
+        power = (factor**2).sum(axis=1)
+        scale = (power + 1e-4) ** 0.25
+        scale *= np.sqrt((power / scale**2).sum())
+        sparse /= sparse.trace()
+    return Relaxation(best, upper, lower, n_iter)
 
 
 class _Projection:
@@ -80,13 +93,16 @@ class _Projection:
     are remembered, and one or two partial eigendecompositions usually suffice.
     """
 
-    def __init__(self, margin: np.ndarray) -> None:
-        self.margin, self.multiplier, self.slope, self.rank, self.accuracy = margin, 0.1, 0.0, 3, 0.01
+    margin: np.ndarray
+    multiplier: float
+
+    def __init__(self) -> None:
+        self.slope, self.rank, self.accuracy = 0.0, 3, 0.1
 
     def project(self, point: np.ndarray) -> np.ndarray:
         """A factor F, shape (n_channels, rank), such that F F' is the projection of `point`."""
         low, high, last = 0.0, np.inf, None
-        for _ in range(30):
+        for _ in range(3):  # the next ADMM step continues the search
             tried = self.multiplier
             factor = self._onto_spectraplex(point + tried * self.margin)
             slack = float(np.vdot(factor, self.margin @ factor))

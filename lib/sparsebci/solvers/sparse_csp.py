@@ -8,12 +8,13 @@ fit and a whole path give the same answer.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import product
 
 import numpy as np
 
-from .active_set import Constraint, Problem, Solution, minimise
+from .active_set import Constraint, Point, Problem, Solution, minimise
 from .eigen import fix_signs
 
 LANDMARKS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
@@ -45,18 +46,15 @@ def solve_path(
     scale_free : bool
         The penalty is l1/l2 if true, else l1.
     """
-    constraints = _uncorrelated(len(costs), total)
+    problem = Problem(costs, _uncorrelated(len(costs), total), scale_free)
     # An l1 norm has a unit. Measure it against the filter of one average channel.
-    unit = 1.0 if scale_free else np.sqrt(np.diag(total).mean()) / 10
-
-    def landmark_problem(level: float) -> Problem:
-        return Problem(costs, constraints, 1 - level, unit * level, scale_free)
-
-    landmarks = _landmarks(landmark_problem, start, _sparse_starts(costs, total))
+    unit = 1.0 if scale_free else float(np.sqrt(np.diag(total).mean()) / 10)
+    dense = problem.restore(start.ravel())
+    landmarks = cache(lambda: _landmarks(problem, unit, dense, _sparse_starts(costs, total)))
     solutions = []
     for fit, sparsity in weights:
-        problem = Problem(costs, constraints, fit, sparsity, scale_free)
-        best = _descend(problem, landmarks, N_STARTS) if sparsity else minimise(problem, start)
+        starts = [dense] if dense and not sparsity else landmarks()
+        best = _descend(problem, starts, fit, sparsity) if starts else Solution(start, np.inf, np.inf, 0)
         solutions.append(best._replace(filters=fix_signs(best.filters)))
     return solutions
 
@@ -65,7 +63,9 @@ def descend_from_csp(
     costs: np.ndarray, total: np.ndarray, start: np.ndarray, r: float, scale_free: bool
 ) -> Solution:
     """One descent from the papers' own start, without landmarks; arguments as in `solve_path`."""
-    return minimise(Problem(costs, _uncorrelated(len(costs), total), 1 - r, r, scale_free), start)
+    problem = Problem(costs, _uncorrelated(len(costs), total), scale_free)
+    dense = problem.restore(start.ravel())
+    return minimise(problem, dense, 1 - r, r) if dense else Solution(start, np.inf, np.inf, 0)
 
 
 def _uncorrelated(n_filters: int, total: np.ndarray) -> list[Constraint]:
@@ -74,23 +74,31 @@ def _uncorrelated(n_filters: int, total: np.ndarray) -> list[Constraint]:
     return diagonal + [Constraint(row, other, total, 0.0) for row in range(n_filters) for other in range(row)]
 
 
-def _landmarks(
-    problem_at: Callable[[float], Problem], csp_start: np.ndarray, sparse_starts: list[np.ndarray]
-) -> list[np.ndarray]:
-    found = [minimise(problem_at(level), csp_start) for level in FROM_CSP]
-    found += [minimise(problem_at(FROM_SPARSE), start) for start in sparse_starts]
-    landmarks = [csp_start] + [each.filters for each in found if np.isfinite(each.objective)]
+def _landmarks(problem: Problem, unit: float, dense: Point | None, sparse: list[np.ndarray]) -> list[Point]:
+    landmarks = [dense] if dense else []
+
+    def add(starts: Sequence[Point | None], level: float) -> None:
+        if feasible := [start for start in starts if start]:
+            minimum = _descend(problem, feasible, 1 - level, unit * level)
+            landmarks.extend(filter(None, [problem.restore(minimum.filters.ravel())]))
+
+    for level in FROM_CSP:
+        add([dense], level)
+    for filters in sparse:
+        add([problem.restore(filters.ravel())], FROM_SPARSE)
     for level in LANDMARKS[::-1]:
-        landmarks.append(_descend(problem_at(level), landmarks, N_STARTS).filters)
+        add(landmarks, level)
     # Of landmarks with the same signs keep the last, so that several starts are really different ones.
-    return list({np.sign(fix_signs(each)).tobytes(): each for each in landmarks}.values())
+    signs = [np.sign(fix_signs(each.weights.reshape(problem.shape))).tobytes() for each in landmarks]
+    return list(dict(zip(signs, landmarks, strict=True)).values())
 
 
-def _descend(problem: Problem, starts: Sequence[np.ndarray], n_starts: int) -> Solution:
-    """The best minimum reached from the `n_starts` starts with the lowest objective."""
-    values = [round(problem.objective(start), 9) for start in starts]
-    distinct = np.unique(values, return_index=True)[1]
-    solutions = [minimise(problem, starts[index]) for index in distinct[:n_starts]]
+def _descend(problem: Problem, starts: Sequence[Point], fit: float, sparsity: float) -> Solution:
+    """The better minimum reached from the two starts with the lowest objective."""
+    by_value = {round(start.objective(fit, sparsity), 9): start for start in reversed(starts)}
+    first, *others = (by_value[value] for value in sorted(by_value)[:N_STARTS])
+    solutions = [minimise(problem, first, fit, sparsity)]
+    solutions += [minimise(problem, start, fit, sparsity, known=solutions[0]) for start in others]
     return min(solutions, key=lambda each: (not each.converged, round(each.objective, 10)))
 
 

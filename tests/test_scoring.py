@@ -1,0 +1,91 @@
+"""Our shortcuts give what scikit-learn's own estimators give."""
+
+import numpy as np
+import pytest
+from sklearn import svm
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.feature_selection import RFE
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler, scale
+
+from sparsebci import CSP, ChannelSelector
+from sparsebci.methods import classifiers
+from sparsebci.methods.scoring import SVM_GRID, cross_validate, predict_with, stratified_folds
+from synthetic import covariances, noise
+
+
+def overlapping_classes(seed, n_features, classes):
+    rng = np.random.default_rng(seed)
+    codes = rng.permutation(np.repeat(classes, [8, 15, 11][: len(classes)]))
+    mixing = np.eye(n_features) + rng.normal(size=(n_features, n_features)) / 2
+    features = rng.normal(size=(len(codes), n_features)) @ mixing + codes[:, None] / 2
+    return features, codes, 2 * rng.normal(size=(500, n_features))
+
+
+@pytest.mark.parametrize("classes", [[0, 1], [0, 1, 2], [0, 2]], ids=str)
+@pytest.mark.parametrize("n_features", [1, 2, 6, 16])
+def test_the_classifiers_predict_as_scikit_learns(n_features, classes):
+    for seed in range(3):
+        features, codes, unseen = data = overlapping_classes(seed, n_features, classes)
+        for ours, model in [
+            (classifiers.lda_predictions(*data, False), LinearDiscriminantAnalysis("lsqr")),
+            (classifiers.lda_predictions(*data, True), LinearDiscriminantAnalysis("lsqr", "auto")),
+            (classifiers.svm_predictions(*data, 10.0, 0.3), svm.SVC(C=10, gamma=0.3)),
+        ]:
+            assert np.array_equal(ours, model.fit(features, codes).predict(unseen))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rounding_does_not_decide_lda_with_more_features_than_trials(seed):
+    rng = np.random.default_rng(seed)
+    powers = np.exp(rng.normal(size=(140, 1)) + 0.2 * rng.normal(size=(140, 64)))  # as correlated as EEG's
+    features, codes, unseen = powers[:40], np.arange(40) % 2, powers[40:]
+    forwards = classifiers.lda_predictions(features, codes, unseen, False)
+    backwards = classifiers.lda_predictions(features[:, ::-1], codes, unseen[:, ::-1], False)
+    assert np.array_equal(forwards, backwards)
+
+
+def test_the_svm_outlives_a_change_in_scikit_learns_private_binding(monkeypatch):
+    data = overlapping_classes(0, 3, [0, 1])
+    assert classifiers._libsvm_is_as_known()
+    expected = classifiers.svm_predictions(*data, 1.0, 0.3)
+    monkeypatch.delattr(svm, "_libsvm")
+    monkeypatch.setattr(classifiers, "_libsvm_is_as_known", classifiers._libsvm_is_as_known.__wrapped__)
+    assert np.array_equal(classifiers.svm_predictions(*data, 1.0, 0.3), expected)
+
+
+@pytest.mark.filterwarnings("ignore::sparsebci.methods.rank.RankWarning")
+@pytest.mark.parametrize("case", ["two classes", "three classes", "average reference", "one live trial"])
+@pytest.mark.parametrize("classifier", ["lda", "svm", "tuned_svm"])
+def test_scoring_equals_a_pipeline_in_each_fold(classifier, case):
+    X = noise(n_channels=9)[0]
+    codes = np.arange(len(X)) % (3 if case == "three classes" else 2)
+    if case == "average reference":
+        X -= X.mean(axis=1, keepdims=True)
+    elif case == "one live trial":  # the folds differ in rank
+        X[1:, 0] = X[1:, 1]
+    matrices, channels, folds = covariances(X), np.arange(9), stratified_folds(codes, 3)
+    hits = []
+    for train, test in folds:
+        if classifier == "lda":
+            steps = [CSP(precomputed=True), LinearDiscriminantAnalysis("lsqr", "auto")]
+        else:
+            width = 18 if case == "three classes" else 6
+            settings = SVM_GRID if classifier == "tuned_svm" else [(1, 1)]
+            grid = [{"C": [cost], "gamma": [gamma / width]} for cost, gamma in settings]
+            search = GridSearchCV(svm.SVC(), grid, scoring=lambda fit, X, y: (fit.predict(X) == y).sum())
+            csp = CSP(precomputed=True, normalize_trace=True, transform_into="variance")
+            steps = [csp, StandardScaler(), search]
+        expected = make_pipeline(*steps).fit(matrices[train], codes[train]).predict(matrices[test])
+        assert np.array_equal(predict_with(channels, matrices, codes, (train, test), classifier), expected)
+        hits += list(expected == codes[test])
+    assert cross_validate(channels, matrices, codes, folds, classifier) == pytest.approx(100 * np.mean(hits))
+
+
+@pytest.mark.parametrize("n_classes", [2, 3])
+def test_the_svm_ranking_is_recursive_feature_elimination(n_classes):
+    X = noise(n_channels=12)[0]
+    codes = np.arange(len(X)) % n_classes
+    places = RFE(svm.SVC(kernel="linear"), n_features_to_select=1).fit(scale(np.log(X.var(axis=2))), codes)
+    assert np.array_equal(ChannelSelector("svm").fit(X, codes).ranking_, np.argsort(places.ranking_))
