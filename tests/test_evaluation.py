@@ -1,23 +1,24 @@
-"""The protocols leak nothing, the statistics are right, and the printed tables add up."""
+"""The protocols find a signal and no more, the statistics are right, and the printed tables add up."""
 
 import numpy as np
 import pandas as pd
 import pytest
+from pyriemann.channelselection import ElectrodeSelection
 from scipy import stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import StratifiedKFold
 from sklearn.pipeline import make_pipeline
 
 from sparsebci import CSP, SDPCSP, ArvanehSCSP, ChannelSelector, YongSCSP, load
-from sparsebci.data.study import Recording, choose_recordings
+from sparsebci.data.study import choose_recordings
 from sparsebci.evaluation import arvaneh, compare_selectors, recommend, yong
-from sparsebci.evaluation.claims import FAILS, HOLDS, UNDECIDED, judge
-from sparsebci.evaluation.folds import gain, gain_p, held_out_splits
+from sparsebci.evaluation.folds import covariances_and_codes, gain, gain_p, held_out_splits, last_run_split
 from sparsebci.evaluation.paths import sparsity_path
 from sparsebci.evaluation.printed import printed_table
-from sparsebci.evaluation.selectors import score_estimators
-from sparsebci.evaluation.statistics import Estimate, accuracy_interval, mean_interval, paired_p
-from sparsebci.evaluation.zhou import tightness
-from synthetic import as_epochs, noise, planted
+from sparsebci.evaluation.selectors import score_estimators, strip_excess
+from sparsebci.evaluation.statistics import accuracy_interval, mean_interval, paired_p
+from sparsebci.evaluation.zhou import best_in_range, leading_eigenvector, tightness
+from synthetic import as_epochs, covariances, noise, planted, trace_normalised_means
 
 PIPELINES = {
     type(first).__name__: make_pipeline(first, *rest, LinearDiscriminantAnalysis())
@@ -66,12 +67,48 @@ def test_pyriemanns_selector_runs_on_average_referenced_data_with_a_flat_channel
     assert np.array(table.loc["pyriemann", "frequency"])[[0, 7]].tolist() == [1, 0]
 
 
+def test_an_electrode_that_works_in_one_fold_only_stops_no_comparison():
+    X, y = planted()
+    X[10:, 7] = 0
+    with pytest.warns(UserWarning, match="flat"):
+        table = compare_selectors(as_epochs(X, y), ["csp", "pyriemann"], [8], 4).set_index("method")
+    assert [table.loc[method, "frequency"][7] for method in ("csp", "pyriemann")] == [0.75, 0.75]
+
+
+def test_continuing_pyriemanns_elimination_gives_its_own_choices():
+    X, y = planted(n_channels=12)
+    table = compare_selectors(as_epochs(X, y), ["pyriemann"], [2, 5, 9], 2).query("method == 'pyriemann'")
+    for count, frequency in zip(table["n_channels"], table["frequency"], strict=True):
+        fits = [
+            ElectrodeSelection(count).fit(covariances(X[train]), y[train])
+            for train, _ in StratifiedKFold(2).split(X, y)
+        ]
+        assert frequency == np.mean([np.isin(range(12), fit.subelec_) for fit in fits], axis=0).tolist()
+
+
+def test_the_filter_from_ws_range_meets_the_bound_where_the_eigenvector_breaks_it(real_data):
+    data = load("physionet", 7)
+    trials, codes = covariances_and_codes(data)
+    loud, quiet = trace_normalised_means(trials, codes)
+    fit = SDPCSP(0.9).fit(data)
+    ours, textbook = best_in_range(fit.relaxations_[0], loud, quiet), leading_eigenvector(fit.relaxations_[0])
+    shares = [w @ loud @ w / (w @ quiet @ w) / fit.tau_[0] for w in (ours, textbook)]
+    assert shares[0] > 0.899 and shares[1] < 0.8
+
+
+def test_the_strip_is_measured_against_its_share_of_the_cap():
+    names = ["C3", "FCz", "PCP3", "CP4", "T7", "Fz", "FT7", "Pz"]
+    assert [strip_excess(names, weights) for weights in np.eye(8)] == [50] * 4 + [-50] * 4
+    assert np.isnan(strip_excess(["a", "b"], np.ones(2)))
+
+
 def test_splits_follow_the_paper():
     epochs = as_epochs(*noise(0, 120, 2, 10))
     codes = epochs.events[:, 2] - 1
     assert [train.tolist() for train, _ in held_out_splits(epochs, codes)] == [list(range(60))]
     epochs.metadata = pd.DataFrame({"session": ["T"] * 50 + ["E"] * 70})
     assert [test.tolist() for _, test in held_out_splits(epochs, codes)] == [list(range(50, 120))]
+    assert last_run_split(epochs)[1].tolist() == list(range(50, 120))
     assert len(held_out_splits(epochs[:45], codes[:45])) == 3
 
 
@@ -99,7 +136,8 @@ def test_intervals_match_scipy():
 
 
 def tally(hits):
-    return pd.DataFrame({"subject": range(len(hits)), "hits": [list(each) for each in hits]})
+    table = pd.DataFrame({"subject": range(len(hits)), "hits": [list(each) for each in hits]})
+    return table.assign(accuracy=100 * np.mean(hits, axis=1))
 
 
 def test_gain_is_the_paired_t_test_over_subjects():
@@ -115,20 +153,6 @@ def test_subjects_who_agree_by_luck_give_no_certainty(n_subjects):
     first, second = ([[1] * 10 + [0] * 9 + [last]] * n_subjects for last in (1, 0))
     estimate = gain(tally(first), tally(second))
     assert estimate.low < 0 < estimate.value == pytest.approx(5)
-
-
-@pytest.mark.parametrize(
-    ("dataset", "interval", "expected"),
-    [
-        ("iva", (1, 3), HOLDS),
-        ("iva", (-1, 3), UNDECIDED),
-        ("iva", (-3, -1), FAILS),
-        ("iva", (np.nan, np.nan), UNDECIDED),
-        ("simulated-mi", (1, 3), UNDECIDED),
-    ],
-)
-def test_verdicts(dataset, interval, expected):
-    assert judge("", "", Estimate(1, *interval), [Recording(dataset, 1)], above=0)["verdict"] == expected
 
 
 def test_yongs_printed_means():

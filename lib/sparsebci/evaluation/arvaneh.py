@@ -14,8 +14,8 @@ from ..methods.scoring import predict_with, signal_basis
 from ..methods.selection import ChannelSelector
 from ..solvers.sparse_csp import descend_from_csp
 from .folds import Tally, accuracy_of, covariances_and_codes, gain_p, held_out_splits
-from .printed import printed_table
-from .selectors import fixed_montages
+from .printed import printed_rows
+from .selectors import fixed_montages, strip_excess
 
 COLUMNS = {"all": "all channels", "c3_cz_c4": "C3, Cz, C4", "scsp1": "SCSP1", "scsp2": "SCSP2"}
 
@@ -26,7 +26,8 @@ def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A `Tally` table by `method`, one of `COLUMNS`, with the mean `n_channels`. From the first split
+        A `Tally` table by `method`, one of `COLUMNS`, with the mean `n_channels`, and `on_strip`, the
+        `strip_excess` of the filters' absolute weights. From the first split
         come the chosen `r`, the `filters` (plain CSP's for ``"all"``), and on the ``"scsp1"`` row the
         `candidates`: (count, training accuracy, r) for each r.
     """
@@ -41,14 +42,20 @@ def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
     for split in held_out_splits(data, codes):
         training = covariances[split[0]], codes[split[0]]
         best, fewest = selector.path(*training, ["best", "fewest"])
+        fits = ArvanehSCSP(precomputed=True).path(*training, [0, best.parameter_, fewest.parameter_])
+        on_strip = {
+            method: np.mean([strip_excess(data.ch_names, np.abs(weights)) for weights in fit.filters_])
+            for method, fit in zip(["all", "scsp1", "scsp2"], fits, strict=True)
+        }
         for method, mask in {**montages, "scsp1": best.support_, "scsp2": fewest.support_}.items():
             predicted = predict_with(mask, covariances, codes, split, "tuned_svm")
-            tally.add((method,), split[1], predicted, n_channels=mask.sum())
+            tally.add(
+                (method,), split[1], predicted, n_channels=mask.sum(), on_strip=on_strip.get(method, np.nan)
+            )
         if details is None:
-            fits = ArvanehSCSP(precomputed=True).path(*training, [0, best.parameter_, fewest.parameter_])
             details = pd.DataFrame(
                 {
-                    "method": ["all", "scsp1", "scsp2"],
+                    "method": list(on_strip),
                     "r": [fit.r for fit in fits],
                     "filters": [fit.filters_.tolist() for fit in fits],
                     "candidates": [[], [list(each) for each in best.candidates_], []],
@@ -59,13 +66,7 @@ def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
 
 def results_table(results: pd.DataFrame) -> pd.DataFrame:
     """Lay `two_criteria` out as the paper's Tables III and IV, with its figures for its own subjects."""
-    printed = pd.concat([printed_table("arvaneh_table3"), printed_table("arvaneh_table4")]).set_index(
-        "subject"
-    )
-    # The paper does not say which IVa subject B1 to B5 are; we assume the usual order.
-    aliases = {f"A0{n}": f"A{n}" for n in range(1, 10)} | {
-        name: f"B{n}" for n, name in enumerate(["aa", "al", "av", "aw", "ay"], 1)
-    }
+    printed = pd.concat([printed_rows("arvaneh_table3"), printed_rows("arvaneh_table4")])
     methods = [method for method in COLUMNS if method in set(results["method"])]
 
     def line(name: str, rows: pd.DataFrame) -> dict[str, str]:
@@ -80,13 +81,13 @@ def results_table(results: pd.DataFrame) -> pd.DataFrame:
     lines = []
     for subject, rows in results.groupby("subject", sort=False):
         lines.append(line(subject, rows))
-        if rows["dataset"].iloc[0] in ("iia", "iia-a09", "iva") and subject in aliases:
-            paper = printed.loc[aliases[subject]]
+        if rows["dataset"].iloc[0] in ("iia", "iia-a09", "iva") and subject in printed.index:
+            paper = printed.loc[subject]
             cells = {title: f"{paper[key]:g}" for key, title in COLUMNS.items()}
             cells |= {
                 f"{key.upper()} channels": f"{paper[f'{key}_channels']:g}" for key in ("scsp1", "scsp2")
             }
-            lines.append({"subject": f"paper's {aliases[subject]}", **cells})
+            lines.append({"subject": f"paper's {paper['subject']}", **cells})
     if results["subject"].nunique() > 1:
         lines.append(line("mean", results))
         if "c3_cz_c4" in methods:

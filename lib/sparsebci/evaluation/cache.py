@@ -22,6 +22,7 @@ from ..files import write_atomically
 from ..methods.inputs import read_trials
 
 FORMAT_VERSION = 1
+_READERS = ("claims", "printed")  # these only read results, so editing them keeps the cache
 
 
 def cache_folder() -> Path:
@@ -32,8 +33,9 @@ def cache_folder() -> Path:
 @cache
 def _code_version() -> str:
     package = Path(__file__).parents[1]
+    stages = ("solvers", "methods", "evaluation")
     sources = [
-        path for stage in ("solvers", "methods", "evaluation") for path in (package / stage).rglob("*.py")
+        path for stage in stages for path in (package / stage).rglob("*.py") if path.stem not in _READERS
     ]
     libraries = [version(name) for name in ("numpy", "scipy", "scikit-learn", "mne")]
     return joblib.hash([[path.read_bytes() for path in sorted(sources)], libraries])

@@ -1,9 +1,9 @@
-"""What the motor-imagery protocols share: covariances, splits, and a tally of right answers."""
+"""What all protocols share: splits, a tally of right answers, and estimates from its tables."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 from ..methods.inputs import read_labels, read_trials
 from ..methods.rank import find_signal_space
 from ..methods.scoring import Split, stratified_folds
+from . import statistics
 from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_accuracy, mean_interval, paired_p
 
 
@@ -38,6 +39,15 @@ def held_out_splits(data: Any, codes: np.ndarray) -> list[Split]:
         if min(np.bincount(codes[side], minlength=codes.max() + 1).min() for side in (train, ~train)) >= 10:
             return [(np.flatnonzero(train), np.flatnonzero(~train))]
     return stratified_folds(codes, 3)
+
+
+def last_run_split(data: Any) -> Split:
+    """The last session against the earlier ones; else the last run; else the last third of the trials."""
+    last = np.arange(len(data)) >= 2 * len(data) // 3
+    for column in ("run", "session"):
+        if column in _columns(data) and data.metadata[column].nunique() > 1:
+            last = (data.metadata[column] == data.metadata[column].iloc[-1]).to_numpy()
+    return np.flatnonzero(~last), np.flatnonzero(last)
 
 
 def _columns(data: Any) -> list[str]:
@@ -77,39 +87,66 @@ class Tally:
             }
 
 
-def accuracy_of(rows: pd.DataFrame) -> Estimate:
-    """Mean accuracy of one setting's rows, one a subject."""
-    return mean_accuracy(rows["accuracy"], rows["n_trials"])
+def rows(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The rows whose columns have the wanted values: ``rows(table, method="csp")``. A list means any of."""
+    for column, value in wanted.items():
+        table = table[table[column].isin(value if isinstance(value, list) else [value])]
+    return table
 
 
-def _differences(first: pd.DataFrame, second: pd.DataFrame) -> list[np.ndarray]:
-    """Each shared subject's trial-by-trial differences, in points."""
-
-    def hits(rows: pd.DataFrame, subject: str) -> np.ndarray:
-        return np.mean(rows.loc[rows["subject"] == subject, "hits"].tolist(), axis=0)
-
-    shared = sorted(set(first["subject"]) & set(second["subject"]))
-    return [100 * (hits(first, subject) - hits(second, subject)) for subject in shared]
+def _by_subject(table: pd.DataFrame, column: str) -> dict[Any, np.ndarray]:
+    """Each subject's mean of a column of numbers or lists. A protocol's own table is one subject's."""
+    subjects = table.get("subject", np.zeros(len(table)))
+    return {name: np.mean(values.tolist(), axis=0) for name, values in table[column].groupby(subjects)}
 
 
-def gain(first: pd.DataFrame, second: pd.DataFrame) -> Estimate:
-    """How many points `first` scores above `second`. Several rows of one subject are averaged.
+def _differences(first: pd.DataFrame, second: pd.DataFrame, column: str) -> list[np.ndarray]:
+    ours, theirs = _by_subject(first, column), _by_subject(second, column)
+    return [ours[subject] - theirs[subject] for subject in ours if subject in theirs]
 
-    The interval is over subjects, or over the pooled trials of fewer than `MIN_SUBJECTS`.
+
+def _bootstrap(measure: str, *tables: pd.DataFrame) -> Estimate:
+    """The first table's score, less the second's if given, over blocks of each subject's test trials."""
+    rng, signs = np.random.default_rng(0), [1, -1][: len(tables)]
+    decisions, means = [_by_subject(table, "decisions") for table in tables], []
+    for subject, truth in _by_subject(tables[0], "truth").items():
+        draws = statistics.block_draws(truth > 0, rng)
+        scores = [statistics.score(measure, truth[draws] > 0, each[subject][draws]) for each in decisions]
+        means.append(np.dot(signs, scores))
+    value = np.dot(signs, [table[measure].mean() for table in tables])
+    return Estimate(float(value), *np.percentile(np.mean(means, axis=0), [2.5, 97.5]).tolist())
+
+
+def accuracy_of(table: pd.DataFrame, measure: str = "accuracy") -> Estimate:
+    """Mean accuracy, or another score in percent, of one setting's rows, one a subject."""
+    if "decisions" in table and len(table) < MIN_SUBJECTS:
+        return _bootstrap(measure, table)
+    return mean_accuracy(table[measure], table["n_trials"])
+
+
+def gain(first: pd.DataFrame, second: pd.DataFrame, measure: str = "accuracy") -> Estimate:
+    """How many points `first` scores above `second`, paired. Several rows of one subject are averaged.
+
+    The interval is over subjects, or over the trials of fewer than `MIN_SUBJECTS`.
     """
-    differences = _differences(first, second)
-    if not differences:
+    leads = _differences(first, second, measure)
+    if not leads:
         return Estimate(np.nan, np.nan, np.nan)
+    few = len(leads) < MIN_SUBJECTS
+    if few and "decisions" in first:
+        return _bootstrap(measure, first, second)
+    if measure != "accuracy":
+        return statistics.over_people(leads)
     # One imagined win and one loss, so that a few trials without a disagreement don't pass for certainty.
-    trials = np.concatenate([*differences, [-100, 100]])
-    if len(differences) < MIN_SUBJECTS:
+    trials = 100 * np.concatenate([*_differences(first, second, "hits"), [-1, 1]])
+    if few:
         return mean_interval(trials)._replace(value=float(trials[:-2].mean()))
-    return mean_interval([each.mean() for each in differences], trials.std() / np.sqrt(len(trials)))
+    return mean_interval(leads, trials.std() / np.sqrt(len(trials)))
 
 
 def gain_p(first: pd.DataFrame, second: pd.DataFrame) -> float:
     """The paired t-test of `gain`, over subjects or pooled trials likewise."""
-    differences = _differences(first, second)
+    differences = _differences(first, second, "hits")
     few = 0 < len(differences) < MIN_SUBJECTS
     values = np.concatenate(differences) if few else [each.mean() for each in differences]
     return paired_p(values, np.zeros(len(values)))
@@ -117,8 +154,23 @@ def gain_p(first: pd.DataFrame, second: pd.DataFrame) -> float:
 
 def summarise(table: pd.DataFrame, *by: str) -> pd.DataFrame:
     """Mean `accuracy` over subjects with its interval (`low`, `high`) and `chance`, for each setting."""
-    rows = [
-        (*setting, *accuracy_of(group), group["chance"].mean())
-        for setting, group in table.groupby(list(by), sort=False)
-    ]
-    return pd.DataFrame(rows, columns=[*by, "accuracy", "low", "high", "chance"])
+    settings = table.groupby(list(by), sort=False)
+    means = [(*setting, *accuracy_of(group), group["chance"].mean()) for setting, group in settings]
+    return pd.DataFrame(means, columns=[*by, "accuracy", "low", "high", "chance"])
+
+
+def accuracies(table: pd.DataFrame, by: str) -> pd.DataFrame:
+    """`accuracy_of` for each value of the column `by` (rows) and each method (columns)."""
+    cells = {key: accuracy_of(group) for key, group in table.groupby([by, "method"], sort=False)}
+    return pd.Series(cells).unstack().loc[table[by].unique(), table["method"].unique()]
+
+
+def gains(table: pd.DataFrame, by: str, method: str, rivals: Sequence[str]) -> pd.DataFrame:
+    """`gain` of `method` for each of its values in the column `by` (rows) over each rival (columns)."""
+    own = rows(table, method=method).groupby(by, sort=False)
+    return pd.DataFrame(
+        {
+            rival: pd.Series({at: gain(each, rows(table, method=rival, **{by: at})) for at, each in own})
+            for rival in rivals
+        }
+    )

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from importlib.util import find_spec
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
 
 from ..data.study import Recording
 from ..methods.inputs import read_labels, read_trials
 from ..methods.scoring import predict_with, stratified_folds
 from ..methods.selection import ChannelSelector
-from .folds import Tally, covariances_and_codes, held_out_splits
+from .folds import Tally, covariances_and_codes, held_out_splits, last_run_split
 from .subjects import over_subjects
 
 MONTAGES = {
@@ -29,6 +33,15 @@ def fixed_montages(names: Sequence[str], covariances: np.ndarray) -> dict[str, n
     working = np.diag(covariances.mean(axis=0)) > 0
     masks = {key: np.isin(names, montage) & working for key, montage in MONTAGES.items()}
     return {"all": working} | {key: mask for key, mask in masks.items() if mask.sum() == len(MONTAGES[key])}
+
+
+def strip_excess(names: Sequence[str], weights: np.ndarray) -> float:
+    """Percentage of `weights` on the sensorimotor strip (rows FC to CP), less the strip's share of the cap.
+
+    NaN if the cap lies wholly on or off the strip.
+    """
+    strip = np.array([bool(re.fullmatch(r"(FCC?|CFC|C|CCP|CPP?|PCP)([1-6]h?|z)", name)) for name in names])
+    return 100 * (weights @ strip / weights.sum() - strip.mean()) if 0 < strip.mean() < 1 else np.nan
 
 
 def compare_selectors(
@@ -57,8 +70,8 @@ def compare_selectors(
     DataFrame
         A `Tally` table by `method` and `n_channels`, with all channels and the fixed montages too, and:
         `frequency`, the share of folds that kept each channel; `stability`, the mean overlap (Jaccard)
-        of two folds' choices; `seconds`, the processor time to select in one fold (our methods do all
-        counts at once).
+        of two folds' choices; `seconds`, the processor time to select in one fold, for all counts
+        at once.
     """
     covariances, codes = covariances_and_codes(data)
     montages = fixed_montages(data.ch_names, covariances)
@@ -67,14 +80,16 @@ def compare_selectors(
     choices: dict[tuple[str, int], list[np.ndarray]] = {}
     for split in held_out_splits(data, codes) if n_folds is None else stratified_folds(codes, n_folds):
         train, test = split
-        chosen = [(key, mask, 0.0) for key, mask in montages.items()]
+        chosen = {(key, int(mask.sum())): (mask, 0.0) for key, mask in montages.items()}
+        # An electrode that works only in the test trials leaves this fold one short.
+        possible = np.minimum(counts, np.count_nonzero(np.diag(covariances[train].mean(axis=0)))).tolist()
         for method in methods:
-            chosen += _select(method, covariances[train], codes[train], counts, data.info)
+            masks, seconds = _select(method, covariances[train], codes[train], possible, data.info)
+            chosen |= {(method, count): (mask, seconds) for count, mask in zip(counts, masks, strict=True)}
         predictions: dict[bytes, np.ndarray] = {}
-        for method, mask, seconds in chosen:
+        for setting, (mask, seconds) in chosen.items():
             if mask.tobytes() not in predictions:
                 predictions[mask.tobytes()] = predict_with(mask, covariances, codes, split, classifier)
-            setting = method, int(mask.sum())
             tally.add(setting, test, predictions[mask.tobytes()], frequency=mask, seconds=seconds)
             choices.setdefault(setting, []).append(mask)
     return tally.table().assign(stability=[_overlap(masks) for masks in choices.values()])
@@ -82,29 +97,57 @@ def compare_selectors(
 
 def _select(
     method: str, covariances: np.ndarray, codes: np.ndarray, counts: list[int], info: Any
-) -> Iterator[tuple[str, np.ndarray, float]]:
-    if method == "pyriemann":
-        for count in counts:
-            start = time.process_time()
-            yield method, pyriemann_choice(covariances, codes, count), time.process_time() - start
-        return
+) -> tuple[list[np.ndarray], float]:
     start = time.process_time()
-    selectors = ChannelSelector(method, precomputed=True, info=info).path(covariances, codes, counts)
-    seconds = time.process_time() - start
-    for selector in selectors:
-        yield method, selector.support_, seconds
+    if method == "pyriemann":
+        masks = list(_pyriemann_choices(covariances, codes, counts[::-1]))[::-1]
+    else:
+        selectors = ChannelSelector(method, precomputed=True, info=info).path(covariances, codes, counts)
+        masks = [selector.support_ for selector in selectors]
+    return masks, time.process_time() - start
+
+
+def _for_pyriemann(covariances: np.ndarray, ridge: float) -> tuple[np.ndarray, np.ndarray]:
+    """The working channels' indices, and their covariances made positive definite."""
+    if find_spec("pyriemann") is None:
+        raise ImportError("This comparison needs pyRiemann. Run: pip install pyriemann")
+    power = np.diag(covariances.mean(axis=0))
+    working = np.flatnonzero(power > 0)
+    return working, covariances[:, working[:, None], working] / power.mean() + ridge * np.eye(len(working))
+
+
+def _pyriemann_choices(covariances: np.ndarray, codes: np.ndarray, counts: list[int]) -> Iterator[np.ndarray]:
+    """Masks for falling `counts`. Each elimination goes on from the class means that the last one left."""
+    kept, matrices = _for_pyriemann(covariances, 1e-9)
+    from pyriemann.channelselection import ElectrodeSelection
+
+    for count in counts:
+        fit = ElectrodeSelection(count).fit(matrices, codes)
+        kept, matrices = kept[fit.subelec_], fit.transform(fit.covmeans_)
+        codes = np.arange(len(matrices))
+        yield np.isin(np.arange(covariances.shape[1]), kept)
 
 
 def pyriemann_choice(covariances: np.ndarray, codes: np.ndarray, count: int) -> np.ndarray:
     """Mask of the channels that pyRiemann's ElectrodeSelection keeps."""
-    try:
-        from pyriemann.channelselection import ElectrodeSelection
-    except ImportError as error:
-        raise ImportError('The method "pyriemann" needs pyRiemann. Run: pip install pyriemann') from error
-    power = np.diag(covariances.mean(axis=0))
-    working = np.flatnonzero(power > 0)
-    definite = covariances[:, working[:, None], working] / power.mean() + 1e-9 * np.eye(len(working))
-    return np.isin(np.arange(len(power)), working[ElectrodeSelection(count).fit(definite, codes).subelec_])
+    return next(_pyriemann_choices(covariances, codes, [count]))
+
+
+def outside_decoder(data: Any) -> pd.DataFrame:
+    """Five folds of logistic regression in pyRiemann's tangent space, as a `Tally` table.
+
+    It shares neither filters nor classifier with the papers, so it can say who is decodable at all
+    without favouring a side of their comparisons.
+    """
+    covariances, codes = covariances_and_codes(data)
+    matrices = _for_pyriemann(covariances, 1e-4)[1]
+    from pyriemann.tangentspace import TangentSpace
+
+    model = make_pipeline(TangentSpace({"mean": "euclid", "map": "riemann"}), LogisticRegression())
+    tally = Tally(codes, "method")
+    for train, test in stratified_folds(codes, 5):
+        tally.add(("tangent",), test, model.fit(matrices[train], codes[train]).predict(matrices[test]))
+    return tally.table()
 
 
 def _overlap(masks: list[np.ndarray]) -> float:
@@ -112,13 +155,16 @@ def _overlap(masks: list[np.ndarray]) -> float:
     return float(np.mean(shares)) if shares else np.nan
 
 
-def score_estimators(data: Any, estimators: Mapping[str, Any], n_folds: int = 5) -> pd.DataFrame:
-    """Cross-validate scikit-learn classifiers on one subject's trials; a `Tally` table by `method`."""
+def score_estimators(data: Any, estimators: Mapping[str, Any], n_folds: int | None = 5) -> pd.DataFrame:
+    """Cross-validate scikit-learn classifiers on one subject's trials; a `Tally` table by `method`.
+
+    With ``n_folds=None`` they are tested on the last run alone.
+    """
     trials = read_trials(data)
     codes = read_labels(trials.events, len(trials.data))[1]
     source = trials.data if trials.precomputed else data  # Epochs carry the positions to the estimators
     tally = Tally(codes, "method")
-    for train, test in stratified_folds(codes, n_folds):
+    for train, test in [last_run_split(data)] if n_folds is None else stratified_folds(codes, n_folds):
         for name, estimator in estimators.items():
             tally.add((name,), test, clone(estimator).fit(source[train], codes[train]).predict(source[test]))
     return tally.table()

@@ -5,19 +5,22 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import mne
 import numpy as np
 import pandas as pd
 from scipy import fft, signal
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from ..methods.classifiers import lda_predictions
 from ..methods.csp import CSP
-from ..methods.inputs import Trials, check_count, read_labels, read_trials
+from ..methods.inputs import Trials, check_choice, check_count, read_labels, read_trials
 from ..methods.rank import RankWarning, find_signal_space
 from ..methods.shin import SRC, FFTFeatures, ToleranceWarning
-from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_accuracy, mean_interval
+from .folds import Tally, accuracies, gain
+
+lead, summarise = gain, accuracies  # their names in version 0.1
 
 BANDS = {"mu": (8, 15), "beta": (15, 30), "both": (8, 30)}
 CLASSIFIERS = ("src", "lda", "shrinkage_lda")
@@ -91,7 +94,8 @@ class BandTrials:
         n_times = trials.data.shape[2]
         passed = np.isin(np.arange(n_times // 2 + 1), np.round(self.frequencies * n_times / self.sfreq))
         usable = np.flatnonzero(find_signal_space(trials.covariances().mean(axis=0), trials).usable)
-        self.data = fft.irfft(fft.rfft(trials.data[:, usable]) * passed, n_times)
+        spectra = fft.rfft(trials.data[:, usable]) * passed
+        self.data, self._spectra = fft.irfft(spectra, n_times), spectra[..., passed]
         self.info, self._covariances = mne.pick_info(epochs.info, usable), Trials(self.data).covariances()
 
     def csp(self, train: np.ndarray) -> CSP:
@@ -99,6 +103,11 @@ class BandTrials:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RankWarning)  # __init__ has given it, with the channels' names
             return CSP(self.n_pairs, precomputed=True).fit(self._covariances[train], self.labels[train])
+
+    def powers(self, train: np.ndarray) -> np.ndarray:
+        """Every trial's power behind the CSP filters of `train`, shape (n_trials, n_filters, n_bins)."""
+        filters = self.csp(train).filters_
+        return (filters @ self._spectra.real) ** 2 + (filters @ self._spectra.imag) ** 2
 
     def shuffled(self, seed: Any) -> np.ndarray:
         """The trials in a random order in which every stretch holds the classes in proportion."""
@@ -112,8 +121,8 @@ class BandTrials:
         others = self.shuffled(seed)
         train = others[others != trial][:n_train]
         train = train[np.lexsort([train, self.labels[train]])]
-        features = FFTFeatures(self.sfreq, self.band).fit_transform(self.csp(train).filters_ @ self.data)
-        src, held_out = fit_classifier("src", features[train], self.labels[train]), features[[trial]]
+        features = self.powers(train).reshape(len(self.labels), -1)
+        src, held_out = _fit_src(features[train], self.labels[train]), features[[trial]]
         return CodedTrial(
             src.dictionary_,
             src.atom_labels_,
@@ -138,14 +147,10 @@ class BandTrials:
                 yield np.setdiff1d(order, order[fold::n_folds]), order[fold::n_folds]
 
 
-def fit_classifier(method: str, features: np.ndarray, labels: np.ndarray) -> Any:
-    """Fit one of `CLASSIFIERS`. The tables record SRC's tolerance, so it does not warn."""
-    if method == "src":
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ToleranceWarning)
-            return SRC().fit(features, labels)
-    settings = {"solver": "lsqr", "shrinkage": "auto"} if method == "shrinkage_lda" else {}
-    return LinearDiscriminantAnalysis(**settings).fit(features, labels)
+def _fit_src(features: np.ndarray, labels: np.ndarray) -> SRC:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ToleranceWarning)  # the tables record the tolerance
+        return SRC().fit(features, labels)
 
 
 def compare_classifiers(
@@ -155,8 +160,12 @@ def compare_classifiers(
     n_pairs: int = 1,
     max_trials: int | None = None,
     seed: int = 0,
+    classifiers: Sequence[str] = CLASSIFIERS,
 ) -> pd.DataFrame:
-    """Cross-validate `CLASSIFIERS` on the same folds and features, with CSP refitted in each fold.
+    """Cross-validate classifiers on the same folds and features, with CSP refitted in each fold.
+
+    SRC scales every trial's features to length 1, so its rivals get them so too; only ``"unscaled_lda"``,
+    which is not among the default `classifiers`, gets the raw powers.
 
     The first band gets every training size. The other bands, and the first averaged into four sub-bands,
     get leave-one-out.
@@ -164,70 +173,65 @@ def compare_classifiers(
     Returns
     -------
     DataFrame
-        A row for each `features`, `training` and `method`. `correct` holds each trial's score in percent,
-        `accuracy` their mean, and `inexact` whether SRC needed its noise tolerance in any fold.
+        A `Tally` table by `training`, `features` and `method`. `correct` is `hits` in percent, `inexact`
+        whether SRC needed its noise tolerance in any fold, and `own_class` the percentage of a code's l1
+        norm on the trial's own class, less that class's share of the atoms.
     """
     check_count("n_repeats", n_repeats, 1, 1000)
-    rows: list[dict[str, Any]] = []
+    for method in classifiers:
+        check_choice("classifiers", method, [*CLASSIFIERS, "unscaled_lda"])
+    tally = None
     for index, (name, band) in enumerate(bands.items()):
         trials = BandTrials(epochs[:max_trials], band, n_pairs)
+        tally, n_bins = (
+            tally or Tally(trials.labels, "training", "features", "method"),
+            len(trials.frequencies),
+        )
         for size in [LEAVE_ONE_OUT] if index else TRAINING_SIZES:
-            forms: dict[str, int | None] = {name: None}
+            forms = {name: np.eye(n_bins)}
             if index == 0 and size == LEAVE_ONE_OUT:
-                forms[f"{name}, averaged"] = min(N_SUB_BANDS, len(trials.frequencies))
-            folds = list(trials.folds(TRAINING_SIZES[size], n_repeats, seed))
-            rows += [{"training": size, **row} for row in _cross_validate(trials, folds, forms)]
-    return pd.DataFrame(rows)
+                n_groups = min(N_SUB_BANDS, n_bins)
+                members = np.eye(n_groups)[np.arange(n_bins) * n_groups // n_bins]
+                forms[f"{name}, averaged"] = members / members.sum(axis=0)
+            for split in trials.folds(TRAINING_SIZES[size], n_repeats, seed):
+                powers = trials.powers(split[0])
+                for (form, averages), method in product(forms.items(), classifiers):
+                    features = (powers @ averages).reshape(len(powers), -1)
+                    predicted, facts = _classify(method, features, trials.labels, split)
+                    tally.add((size, form, method), split[1], predicted, **facts)
+    if tally is None:
+        raise ValueError("bands is empty. Name at least one, such as {'mu': (8, 15)}.")
+    table = tally.table().astype({"inexact": bool, "n_features": int})
+    return table.assign(correct=[[100 * hit for hit in hits] for hits in table["hits"]])
 
 
-def _cross_validate(
-    trials: BandTrials, folds: Sequence[tuple[np.ndarray, np.ndarray]], forms: Mapping[str, int | None]
-) -> Iterator[dict[str, Any]]:
-    labels = trials.labels
-    hits = {(form, method): np.zeros(len(labels)) for form in forms for method in CLASSIFIERS}
-    facts: dict[str, dict[str, Any]] = {form: {"inexact": False} for form in forms}
-    for train, test in folds:
-        signals = trials.csp(train).filters_ @ trials.data
-        for form, n_bins in forms.items():
-            features = FFTFeatures(trials.sfreq, trials.band, n_bins).fit_transform(signals)
-            facts[form]["n_features"] = features.shape[1]
-            for method in CLASSIFIERS:
-                model = fit_classifier(method, features[train], labels[train])
-                hits[form, method][test] += model.predict(features[test]) == labels[test]
-                facts[form]["inexact"] |= getattr(model, "tolerance_", 0) > 0
-    times_tested = sum(len(test) for _, test in folds) / len(labels)
-    n_train = float(np.mean([len(train) for train, _ in folds]))
-    for (form, method), count in hits.items():
-        correct = 100 * count / times_tested
-        yield {
-            "features": form,
-            "method": method,
-            "accuracy": correct.mean(),
-            "chance": chance_level(labels),
-            "n_train": n_train,
-            "n_trials": len(labels),
-            **facts[form],
-            "correct": correct.tolist(),
-        }
+def _classify(
+    method: str, features: np.ndarray, labels: np.ndarray, split: tuple[np.ndarray, np.ndarray]
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """The test trials' predicted classes, and the fold's facts."""
+    train, test = split
+    facts: dict[str, Any] = {"n_train": len(train), "n_features": features.shape[1], "inexact": False}
+    if method != "unscaled_lda":
+        features = features / np.maximum(np.linalg.norm(features, axis=1, keepdims=True), 1e-300)
+    if method != "src":
+        shrink = method == "shrinkage_lda"
+        features = features if shrink else _spanned(features, labels, train)
+        return lda_predictions(features[train], labels[train], features[test], shrink), facts
+    model = _fit_src(features[train], labels[train])
+    codes, own = model.sparse_code(features[test]), labels[test, None] == labels[train]
+    parts = [(codes * (labels[train] == label)) @ features[train] for label in model.classes_]
+    on_own = (np.abs(codes) * own).sum(axis=1) / np.maximum(np.abs(codes).sum(axis=1), 1e-300)
+    facts |= {"inexact": model.tolerance_ > 0, "own_class": 100 * (on_own.mean() - own.mean())}
+    return np.linalg.norm(features[test] - np.array(parts), axis=2).argmin(axis=0), facts
 
 
-def summarise(table: pd.DataFrame, by: str) -> pd.DataFrame:
-    """Mean accuracy as an `Estimate`, for each value of the column `by` (rows) and method (columns)."""
-    estimates: dict[str, dict[str, Estimate]] = {}
-    for (method, value), rows in table.groupby(["method", by], sort=False):
-        estimates.setdefault(method, {})[value] = mean_accuracy(rows["accuracy"], rows["n_trials"])
-    return pd.DataFrame({method: pd.Series(column) for method, column in estimates.items()})
-
-
-def lead(first: pd.DataFrame, second: pd.DataFrame) -> Estimate:
-    """Mean accuracy of the rows `first` less that of `second`, paired by subject or else by trial."""
-
-    def trial_scores(rows: pd.DataFrame) -> list[np.ndarray]:
-        subjects = rows.groupby(rows.get("subject", np.zeros(len(rows))))["correct"]
-        return [np.mean(list(correct), axis=0) for _, correct in subjects]
-
-    gains = [a - b for a, b in zip(trial_scores(first), trial_scores(second), strict=True)]
-    return mean_interval([each.mean() for each in gains] if len(gains) >= MIN_SUBJECTS else np.hstack(gains))
+def _spanned(features: np.ndarray, labels: np.ndarray, train: np.ndarray) -> np.ndarray:
+    """Keep the directions in which the training classes scatter, as scikit-learn's plain LDA does."""
+    means = np.array([features[train][labels[train] == label].mean(axis=0) for label in np.unique(labels)])
+    centred = features[train] - means[labels[train]]
+    scale = np.maximum(centred.std(axis=0), 1e-300)
+    _, sizes, directions = np.linalg.svd(centred / scale / np.sqrt(len(train)), full_matrices=False)
+    return features / scale @ directions[sizes > 1e-4].T
 
 
 @dataclass

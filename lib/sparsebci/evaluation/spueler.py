@@ -17,19 +17,19 @@ from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
+from ..data.sets.akimpech import UNCALIBRATED
 from ..methods.erp_baselines import CommonAverage, Laplacian, Whitening, Xdawn, can_use_laplacian
 from ..methods.erp_chain import ERPFeatures, weighted_svm
 from ..methods.inputs import check_choice, read_labels, read_trials
 from ..methods.rank import RankWarning, find_signal_space
 from ..methods.spueler import CCAFilter, RegressionFilter
-from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_interval
+from .folds import accuracy_of, gain, rows
+from .statistics import Estimate, chance_level, score
 
 PAPER_BAND = (0.5, 16)
 PAPER_FILTERS = ("none", "cca", "ridge", "linear_svr", "rbf_svr")
 FURTHER_FILTERS = ("mlp", "car", "laplacian", "whitening", "xdawn")
 METRICS = ("accuracy", "balanced_accuracy", "auc")
-N_RESAMPLES = 1000
-BLOCK_TRIALS = 12  # neighbouring trials may overlap, so the bootstrap draws them together
 
 
 def split_in_time(epochs: mne.BaseEpochs) -> tuple[np.ndarray, np.ndarray]:
@@ -104,6 +104,8 @@ class Experiment:
     class_names : list of str
         The common class, then the rare one.
     train, test : ndarray of int
+    calibrated : bool
+        False if neither the unit nor the rate is known, so that no voltage or latency may be quoted.
     """
 
     def __init__(self, epochs: mne.BaseEpochs, band: tuple[float, float] = PAPER_BAND) -> None:
@@ -126,7 +128,8 @@ class Experiment:
         usable = find_signal_space(trials.covariances()[self.train].mean(axis=0), trials).usable
         self.data, self.info = trials.data[:, usable], mne.pick_info(epochs.info, np.flatnonzero(usable))
         self.positions = np.array([channel["loc"][:3] for channel in self.info["chs"]])
-        self.times, self.band = epochs.times, band
+        self.times, self.band = epochs.times, (band[0], min(band[1], self.info["sfreq"] / 2))
+        self.calibrated = UNCALIBRATED not in (self.info["description"] or "")
 
     def resampled(self) -> Experiment:
         """A copy whose trials have already been band-passed, resampled and detrended as in the chain."""
@@ -168,24 +171,13 @@ class Experiment:
 
     def table(self, outcomes: dict[str, Outcome]) -> pd.DataFrame:
         """A row for each named outcome, with its scores and what `interval` needs."""
-        truth = self.rare[self.test].tolist()
-        common = {"chance": chance_level(truth), "n_train": len(self.train), "n_test": len(truth)}
+        truth = self.rare[self.test]
+        common = {"chance": chance_level(truth), "n_train": len(self.train), "truth": truth.tolist()}
         return pd.DataFrame(
-            {"method": name, **each.scores, **common, "decisions": each.decisions.tolist(), "truth": truth}
+            {"method": name, **each.scores, **common, "decisions": each.decisions.tolist()}
+            | {"hits": (1.0 * ((each.decisions > 0) == truth)).tolist()}
             for name, each in outcomes.items()
-        )
-
-
-def score(metric: str, truth: np.ndarray, decisions: np.ndarray) -> np.ndarray:
-    """One of `METRICS` in percent, along the last axis, so that all of a bootstrap is one call."""
-    check_choice("metric", metric, METRICS)
-    right, n_rare, n_common = (decisions > 0) == truth, truth.sum(axis=-1), (~truth).sum(axis=-1)
-    if metric == "accuracy":
-        return 100 * right.mean(axis=-1)
-    if metric == "balanced_accuracy":
-        return 50 * ((right & truth).sum(axis=-1) / n_rare + (right & ~truth).sum(axis=-1) / n_common)
-    ranks = (stats.rankdata(decisions, axis=-1) * truth).sum(axis=-1)
-    return 100 * (ranks - n_rare * (n_rare + 1) / 2) / (n_rare * n_common)
+        ).assign(n_test=len(truth), n_trials=len(truth))
 
 
 def compare_filters(
@@ -224,33 +216,12 @@ def sweep(
 
 
 def interval(table: pd.DataFrame, metric: str, method: str, minus: str | None = None) -> Estimate:
-    """A method's score, or its lead over the method `minus`, with a 95% interval.
-
-    From `MIN_SUBJECTS` on, the interval is Student's, over subjects. With fewer it is a bootstrap over
-    blocks of each subject's test trials, and says nothing about other people.
-    """
-    rows = [table[table["method"] == name] for name in (method, minus) if name is not None]
-    signs = [1, -1][: len(rows)]
-    values = np.dot(signs, [each[metric] for each in rows])
-    if len(values) >= MIN_SUBJECTS:
-        value, low, high = mean_interval(values)
-        return Estimate(value, low, high) if minus else Estimate(value, max(low, 0.0), min(high, 100.0))
-    rng, means = np.random.default_rng(0), np.zeros(N_RESAMPLES)
-    for subject in range(len(values)):
-        truth = np.array(rows[0]["truth"].iloc[subject])
-        draws = _block_draws(truth, rng)
-        for sign, each in zip(signs, rows, strict=True):
-            decisions = np.array(each["decisions"].iloc[subject])
-            means += sign * score(metric, truth[draws], decisions[draws]) / len(values)
-    return Estimate(float(values.mean()), *np.percentile(means, [2.5, 97.5]).tolist())
-
-
-def _block_draws(truth: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Indices of `N_RESAMPLES` circular block resamples, each of which holds both classes."""
-    size = int(np.clip(len(truth) // 20, 1, BLOCK_TRIALS))
-    starts = rng.integers(len(truth), size=(2 * N_RESAMPLES, len(truth) // size, 1))
-    draws = (starts + np.arange(size)).reshape(len(starts), -1) % len(truth)
-    return draws[truth[draws].any(axis=1) & ~truth[draws].all(axis=1)][:N_RESAMPLES]
+    """A method's score, one of `METRICS`, or its `gain` over the method `minus`."""
+    check_choice("metric", metric, METRICS)
+    if "subject" in table and table["subject"].nunique() < 2:  # `Experiment.table` names no subject
+        table = table.drop(columns="subject")
+    own = rows(table, method=method)
+    return gain(own, rows(table, method=minus), metric) if minus else accuracy_of(own, metric)
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
@@ -267,11 +238,11 @@ def against_cca(accuracies: pd.DataFrame) -> pd.DataFrame:
     The paper's rank-sum test ignores that both scores come from the same person. The signed-rank test
     does not.
     """
-    rows = []
+    tests = []
     for method in (name for name in PAPER_FILTERS if name != "cca"):
         first, second = accuracies["cca"], accuracies[method]
         lead = (first - second).round(9)  # so that equal differences tie
-        rows.append(
+        tests.append(
             {
                 "method": method,
                 "lead": lead.mean(),
@@ -281,4 +252,4 @@ def against_cca(accuracies: pd.DataFrame) -> pd.DataFrame:
                 "p_signed_rank": stats.wilcoxon(lead).pvalue if lead.any() else np.nan,
             }
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(tests)

@@ -10,6 +10,8 @@ from scipy import stats
 # Fewer subjects say next to nothing about their spread. Their trials are pooled instead, and the
 # interval then speaks for those people alone.
 MIN_SUBJECTS = 5
+N_RESAMPLES = 1000
+BLOCK_TRIALS = 12  # neighbouring evoked trials may overlap, so the bootstrap draws them together
 
 
 class Estimate(NamedTuple):
@@ -22,7 +24,7 @@ class Estimate(NamedTuple):
     def __format__(self, spec: str) -> str:
         spec = spec or ".1f"
         if np.isnan(self.low):
-            return f"{self.value:{spec}} (no interval)"
+            return f"{self.value:{spec}}"
         return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
 
 
@@ -54,6 +56,11 @@ def mean_interval(values: Any, least_error: float = 0.0) -> Estimate:
     return Estimate(mean, mean - half, mean + half)
 
 
+def over_people(values: Any) -> Estimate:
+    """`mean_interval` of one value a person; no interval from fewer than `MIN_SUBJECTS`."""
+    return mean_interval(values) if len(values) >= MIN_SUBJECTS else Estimate(np.mean(values), np.nan, np.nan)
+
+
 def mean_accuracy(accuracies: Any, n_trials: Any) -> Estimate:
     """Mean accuracy in percent: Student's interval over subjects, or Wilson's over few subjects' trials."""
     accuracies = np.asarray(accuracies, dtype=float)
@@ -76,3 +83,22 @@ def chance_level(labels: Any) -> float:
     """Accuracy in percent of always answering the commonest class."""
     counts = np.unique(np.asarray(labels), return_counts=True)[1]
     return float(100 * counts.max() / counts.sum())
+
+
+def score(metric: str, truth: np.ndarray, decisions: np.ndarray) -> np.ndarray:
+    """Accuracy, balanced accuracy or AUC in percent, along the last axis: a whole bootstrap is one call."""
+    right, n_rare, n_common = (decisions > 0) == truth, truth.sum(axis=-1), (~truth).sum(axis=-1)
+    if metric == "accuracy":
+        return 100 * right.mean(axis=-1)
+    if metric == "balanced_accuracy":
+        return 50 * ((right & truth).sum(axis=-1) / n_rare + (right & ~truth).sum(axis=-1) / n_common)
+    ranks = (stats.rankdata(decisions, axis=-1) * truth).sum(axis=-1)
+    return 100 * (ranks - n_rare * (n_rare + 1) / 2) / (n_rare * n_common)
+
+
+def block_draws(truth: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Indices of `N_RESAMPLES` circular block resamples, each of which holds both classes."""
+    size = int(np.clip(len(truth) // 20, 1, BLOCK_TRIALS))
+    starts = rng.integers(len(truth), size=(2 * N_RESAMPLES, len(truth) // size, 1))
+    draws = (starts + np.arange(size)).reshape(len(starts), -1) % len(truth)
+    return draws[truth[draws].any(axis=1) & ~truth[draws].all(axis=1)][:N_RESAMPLES]

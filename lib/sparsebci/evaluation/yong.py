@@ -14,8 +14,10 @@ from ..methods.covariances import variances
 from ..methods.scoring import predict_by_lda, stratified_folds
 from ..methods.yong import YongSCSP
 from .folds import Tally, accuracy_of, covariances_and_codes
+from .selectors import strip_excess
 
 RHOS = tuple(np.arange(0, 101, 2) / 100)
+UNITS = {"microvolts": 1e-6, "counts of 0.1 µV": 1e-7}  # in volts; IVa's files hold counts
 SMALL_CAP = 20 / 118  # the largest share of the electrodes that the paper kept
 
 
@@ -28,7 +30,8 @@ def rho_sweep(data: Any, rhos: Sequence[float] = RHOS, n_repeats: int = 10, seed
         A `Tally` table by `method` and `value` (rho), with the mean `n_channels`. Methods: ``"csp"``;
         ``"yong"``, whose `filters` are fitted on all trials, for drawing only; ``"second"``, the discarded
         filter; ``"cspv"``, the variances of the two channels with the largest CSP weights;
-        ``"csp_weights"``, the same with as many channels as ``"yong"`` kept; ``"auto"``, a nested rho.
+        ``"csp_weights"``, the same with as many channels as ``"yong"`` kept; ``"auto"``, a nested rho,
+        and ``"auto_weights"``, its control. `on_strip` is `strip_excess` of the largest weight.
     """
     covariances, codes = covariances_and_codes(data)
     channel_power = np.diagonal(covariances, axis1=1, axis2=2)
@@ -38,14 +41,18 @@ def rho_sweep(data: Any, rhos: Sequence[float] = RHOS, n_repeats: int = 10, seed
         train, test = split
         training = covariances[train], codes[train]
         dense, *sparse = first.path(*training, [0, *rhos])
-        fits = [("csp", 0.0, dense), ("auto", np.nan, YongSCSP("auto", precomputed=True).fit(*training))]
+        nested = YongSCSP("auto", precomputed=True).fit(*training)
+        on_strip = strip_excess(data.ch_names, np.arange(len(data.ch_names)) == nested.ranking_[0])
+        fits = [("csp", 0.0, dense), ("auto", np.nan, nested)]
         fits += [("yong", fit.rho_, fit) for fit in sparse]
         fits += [("second", fit.rho_, fit) for fit in second.path(*training, rhos)]
         for method, rho, fit in fits:
             predicted = predict_by_lda(variances(covariances, fit.filters_), codes, split)
-            tally.add((method, rho), test, predicted, n_channels=fit.support_.sum())
+            extras = {"on_strip": on_strip, "nested_rho": fit.rho_} if fit is nested else {}
+            tally.add((method, rho), test, predicted, n_channels=fit.support_.sum(), **extras)
 
-        controls = [("cspv", np.nan, 2), *(("csp_weights", fit.rho_, fit.support_.sum()) for fit in sparse)]
+        controls = [("cspv", np.nan, 2), ("auto_weights", np.nan, nested.support_.sum())]
+        controls += [("csp_weights", fit.rho_, fit.support_.sum()) for fit in sparse]
         predictions = {
             count: predict_by_lda(channel_power[:, dense.ranking_[:count]], codes, split)
             for count in {count for _, _, count in controls}
@@ -55,6 +62,22 @@ def rho_sweep(data: Any, rhos: Sequence[float] = RHOS, n_repeats: int = 10, seed
     table = tally.table()
     filters = [fit.filters_.tolist() for fit in first.path(covariances, codes, rhos)]
     return table.assign(filters=pd.Series(filters, table.index[table["method"] == "yong"]))
+
+
+def at_printed_rho(data: Any, rho: float, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
+    """Equation 2 as printed, without our rescaling: a `Tally` table by `unit`, one of `UNITS`.
+
+    Covariances s² times larger make the filter s times smaller, which is the same as dividing rho by s.
+    """
+    covariances, codes = covariances_and_codes(data)
+    estimator, tally = YongSCSP(0, precomputed=True), Tally(codes, "unit")
+    for split in stratified_folds(codes, 10, n_repeats, seed):
+        training = covariances[split[0]], codes[split[0]]
+        rhos = rho * np.array(list(UNITS.values())) / estimator.fit(*training).scale_
+        for unit, fit in zip(UNITS, estimator.path(*training, rhos), strict=True):
+            predicted = predict_by_lda(variances(covariances, fit.filters_), codes, split)
+            tally.add((unit,), split[1], predicted, n_channels=fit.support_.sum())
+    return tally.table()
 
 
 def at_chosen_rho(sweep: pd.DataFrame) -> pd.DataFrame:
