@@ -65,7 +65,7 @@ def path_of(names):
 def test_both_ends_of_a_slider_differ_and_leave_nothing_behind(make):
     explorer = make()
     key, control = next(iter(explorer.controls.items()))
-    first, last, again = (explorer._render(**{key: control.values[index]}) for index in (0, -1, 0))
+    first, last, again = (explorer._render_jpeg(**{key: control.values[index]}) for index in (0, -1, 0))
     assert first == again and first[0] != last[0] and first[1] != last[1]
     assert Image.open(io.BytesIO(first[0])).size == Image.open(io.BytesIO(last[0])).size
     assert not plt.get_fignums()

@@ -133,32 +133,25 @@ def feature_plane(features: np.ndarray, y: np.ndarray, classes: Sequence[str], s
     return figure
 
 
+@styled
 def leakage_explorer(scores: Mapping[int, Mapping[str, Estimate]]) -> Explorer:
     """Accuracy on noise for each channel count, under each way of evaluating."""
+    figure = new_figure("random numbers with random labels", (8, 3.6), fixed=True)
+    axes = figure.add_axes((0.11, 0.16, 0.86, 0.8))
+    axes.set_xticks([0, 1], list(next(iter(scores.values()))))
+    axes.set(ylim=(0, 102), xlim=(-0.6, 1.6), ylabel="accuracy (%), 95% interval")
+    mark_chance(axes, 50)
+
+    def paint(n_channels: int) -> None:
+        value, low, high = np.transpose(list(scores[n_channels].values()))
+        axes.vlines([0, 1], 0, value, colors=[GREY, COLOURS["csp"]], lw=90, alpha=0.8)
+        axes.vlines([0, 1], low, high, color=BLACK)
+
+    pixels = staged(figure, paint)
 
     def draw(n_channels: int) -> Frame:
-        figure = new_figure("random numbers with random labels", (8, 3.8), fixed=True)
-        axes = figure.add_axes((0.11, 0.15, 0.86, 0.75))
-        value, low, high = np.transpose(list(scores[n_channels].values()))
-        axes.bar(
-            list(scores[n_channels]),
-            value,
-            0.5,
-            yerr=[value - low, high - value],
-            color=[GREY, COLOURS["csp"]],
-        )
-        mark_chance(axes, 50)
-        axes.set(
-            ylim=(0, 102),
-            xlim=(-0.6, 1.6),
-            ylabel="accuracy (%), 95% interval",
-            title=f"{n_channels} channels of pure noise",
-        )
-        return Frame(
-            figure,
-            f"{n_channels} channels. "
-            + " ".join(f"{name}: {score:.0f}%." for name, score in scores[n_channels].items()),
-        )
+        results = " ".join(f"{name}: {score:.0f}%." for name, score in scores[n_channels].items())
+        return Frame(pixels(n_channels), f"{n_channels} channels of pure noise. {results}")
 
     alt = "Two bars: accuracy on noise with CSP fitted on all trials, and with CSP fitted inside each fold."
     return Explorer(draw, alt, n_channels=Control("channels", list(scores), 64))

@@ -1,17 +1,21 @@
-"""Accuracy against the number of electrodes, with intervals and chance."""
+"""Comparisons of methods: mean accuracies, and paired differences with their intervals.
+
+People differ far more than methods do, so only the differences get bands.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ..evaluation.folds import summarise
-from .style import COLOURS, LABELS, mark_chance, new_figure, styled
+from ..evaluation.folds import gain, gains, rows, summarise
+from .style import BLACK, COLOURS, LABELS, mark_chance, new_figure, styled
 
 BASELINE_MARKERS = {"c3_cz_c4": "^", "motor": "s"}
 
@@ -25,46 +29,114 @@ def count_axis(axes: Axes, counts: Sequence[float]) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def draw_accuracy_curves(
-    axes: Axes, table: pd.DataFrame, methods: Sequence[str], bands: Sequence[str]
-) -> None:
-    """Draw `compare_selectors` rows; the methods in `bands` get their 95% interval."""
-    summary = summarise(table, "method", "n_channels")
-    for method in methods:
-        rows = summary[summary["method"] == method].sort_values("n_channels")
+def draw_leads(axes: Axes, leads: pd.Series, colour: str) -> None:
+    """`Estimate`s of a paired difference, as a curve over their index with a band."""
+    leads = leads.sort_index()
+    value, low, high = np.array(leads.tolist()).T
+    axes.axhline(0, color=BLACK, lw=1)
+    axes.plot(leads.index, value, marker="o" if len(leads) < 15 else None, ms=3, color=colour)
+    axes.fill_between(leads.index, low, high, color=colour, alpha=0.2, lw=0)
+
+
+def draw_estimates(axes: Axes, estimates: pd.DataFrame, linestyle: str = "none", prefix: str = "") -> None:
+    """`Estimate`s as dots with bars: a place for each row, and a colour for each method in the columns."""
+    shifts = 0.15 * (np.arange(estimates.shape[1]) - (estimates.shape[1] - 1) / 2)
+    for shift, method in zip(shifts, estimates, strict=True):
+        value, low, high = np.array(estimates[method].tolist()).T
         look: dict[str, Any] = {
             "color": COLOURS[method],
-            "lw": 3 if method in bands else 1.6,
-            "zorder": 3 + (method in bands),
+            "label": prefix + LABELS[method],
+            "linestyle": linestyle,
         }
-        axes.plot(rows["n_channels"], rows["accuracy"], marker="o", ms=4, label=LABELS[method], **look)
-        if method in bands:
-            axes.fill_between(
-                rows["n_channels"], rows["low"], rows["high"], color=COLOURS[method], alpha=0.13, lw=0
-            )
+        axes.errorbar(
+            np.arange(len(value)) + shift,
+            value,
+            [value - low, high - value],
+            marker="o",
+            elinewidth=1.2,
+            **look,
+        )
+    axes.set_xticks(range(len(estimates)), estimates.index)
+    axes.set_xlim(-0.5, len(estimates) - 0.3)
+
+
+def _draw_means(axes: Axes, table: pd.DataFrame, methods: Sequence[str], main: str) -> None:
+    summary = summarise(table, "method", "n_channels").sort_values("n_channels")
+    for method in methods:
+        own = rows(summary, method=method)
+        look: dict[str, Any] = {
+            "color": COLOURS[method],
+            "lw": 3 if method == main else 1.4,
+            "zorder": 3 + (method == main),
+        }
+        axes.plot(own["n_channels"], own["accuracy"], marker="o", ms=4, label=LABELS[method], **look)
     for method, marker in BASELINE_MARKERS.items():
-        rows = summary[summary["method"] == method]
-        if len(rows):
-            look = {"color": COLOURS[method], "marker": marker, "s": 90, "edgecolors": "black", "zorder": 5}
-            axes.scatter(rows["n_channels"], rows["accuracy"], label=LABELS[method], **look)
-    everything = summary.loc[summary["method"] == "all", "accuracy"].mean()
+        if len(own := rows(summary, method=method)):
+            look = {"color": COLOURS[method], "s": 90, "edgecolors": "black", "zorder": 5}
+            axes.scatter(own["n_channels"], own["accuracy"], marker=marker, label=LABELS[method], **look)
+    everything = rows(summary, method="all")["accuracy"].mean()
     axes.axhline(everything, color=COLOURS["all"], ls="--", lw=1.5, label=LABELS["all"])
     chance = summary["chance"].mean()
     mark_chance(axes, chance)
     count_axis(axes, summary.loc[summary["method"] != "all", "n_channels"].tolist())
-    axes.set(ylabel="held-out accuracy (%)", ylim=(max(0, min(chance, summary["accuracy"].min()) - 8), 101))
+    axes.set(ylabel="mean held-out accuracy (%)")
+    axes.set_ylim(min(chance, summary["accuracy"].min()) - 4, summary["accuracy"].max() + 3)
 
 
 @styled
 def accuracy_against_count(
     panels: dict[str, pd.DataFrame], methods: Sequence[str], source: str, bands: Sequence[str]
 ) -> Figure:
-    """One panel for each title and table of `compare_selectors` rows."""
-    figure = new_figure(source, (10, 4.8))
-    for axes, (title, table) in zip(
-        figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
-    ):
-        draw_accuracy_curves(axes, table, methods, bands)
-        axes.set_title(title)
-    axes.legend(loc="center left", bbox_to_anchor=(1.01, 0.5), title="band: 95% interval", title_fontsize=10)
+    """For each titled `compare_selectors` table: means, and the lead of ``bands[0]`` over each rival."""
+    main, rivals = bands[0], [method for method in methods if method != bands[0]]
+    n_columns = 1 if len(rivals) == 1 else 2 if len(rivals) < 5 else 3
+    n_rows = -(-len(rivals) // n_columns)
+    figure = new_figure(source, (11, 1.3 + len(panels) * max(3.4, 1.9 * n_rows)))
+    grid = figure.add_gridspec(len(panels), 2, width_ratios=[1, 0.85 + 0.15 * n_columns])
+    for index, (title, table) in enumerate(panels.items()):
+        means = figure.add_subplot(grid[index, 0], title=title)
+        _draw_means(means, table, methods, main)
+        small = grid[index, 1].subgridspec(n_rows, n_columns).subplots(sharey=True, squeeze=False)
+        leads = gains(table, "n_channels", main, rivals)
+        for axes, rival in zip(small.flat, rivals, strict=False):
+            draw_leads(axes, leads[rival], COLOURS[rival])
+            count_axis(axes, leads.index.tolist())
+            axes.set_xticks(ticks := axes.get_xticks()[::n_columns], [f"{tick:g}" for tick in ticks])
+            axes.set_title(LABELS[rival], size=11)
+            axes.set_xlabel("electrodes" if rival in rivals[-n_columns:] else "")
+        for axes in small.flat[len(rivals) :]:
+            axes.remove()
+        for axes in small[:, 0]:
+            axes.set_ylabel("lead (points)")
+    key = f"Right: the paired lead of {LABELS[main]} over each rival, with its 95% interval"
+    figure.legend(*means.get_legend_handles_labels(), loc="outside upper center", ncols=5, title=key)
+    return figure
+
+
+@styled
+def trade_off(path: pd.DataFrame, methods: Sequence[str], dense: float, source: str) -> Figure:
+    """Against rho: each method's mean accuracy, the first's difference from CSP, and its electrodes.
+
+    `dense` is the rho at which the first method is CSP.
+    """
+    figure = new_figure(source, (11, 4.2))
+    accuracy, change, count = figure.subplots(1, 3)
+    summary, colour = summarise(rows(path, method=list(methods)), "method", "value"), COLOURS[methods[0]]
+    for method, own in summary.groupby("method", sort=False):
+        accuracy.plot(own["value"], own["accuracy"], color=COLOURS[method], label=LABELS[method])
+    mark_chance(accuracy, summary["chance"].mean())
+    accuracy.set(ylabel="held-out accuracy (%)", title="Mean accuracy")
+    accuracy.set_ylim(bottom=min(summary["accuracy"].min(), summary["chance"].mean()) - 4)
+    own = rows(path, method=methods[0])
+    leads = {value: gain(each, rows(own, value=dense)) for value, each in own.groupby("value")}
+    draw_leads(change, pd.Series(leads), colour)
+    change.set(ylabel="points, with 95% interval", title="Paired difference from CSP")
+    counts = own.pivot_table("n_channels", "value", "subject")
+    count.plot(counts, color=colour, lw=0.8, alpha=0.4)
+    count.plot(counts.mean(axis=1), color=colour, lw=3)
+    count.set(ylabel="electrodes kept", ylim=(0, None), title="Count (thin: each person)")
+    for axes in figure.axes:
+        axes.set_xlabel(f"ρ ({dense:g} is CSP)")
+    if len(methods) > 1:
+        figure.legend(loc="outside upper center", ncols=3)
     return figure

@@ -49,9 +49,9 @@ def show(figure: Figure, alt: str, name: str | None = None) -> None:
         keep_figure(figure, name)
 
 
-def say(text: str) -> None:
-    """Show a sentence whose numbers were computed."""
-    publish({"text/html": as_html(text), "text/plain": text})
+def say(text: str, metadata: dict[str, Any] | None = None) -> None:
+    """Show a sentence whose numbers were computed; `metadata` is stored with the output."""
+    publish({"text/html": as_html(text), "text/plain": text}, metadata)
 
 
 def show_table(

@@ -1,48 +1,30 @@
-"""Sliders around a drawing function: live in Jupyter, a still picture on GitHub, frames on the site."""
+"""Sliders around a drawing function: live in Jupyter, a still picture on GitHub, frames on a page."""
 
 from __future__ import annotations
 
-import base64
+import asyncio
+import contextlib
 import functools
 import html
-import json
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 
 from .display import as_html, keep_figure, picture_bundle, publish
-from .style import styled, to_png
+from .encoding import encoded, palette_png, pixels_of
+from .player import player_html
+from .style import styled
 
-MAX_SITE_FRAMES = 34
-# All captions lie in one grid cell, so the longest sets the height and the picture never moves.
-_FRAME_PLAYER = """
-<div class="sparsebci-explorer tex2jax_ignore mathjax_ignore">
-<label>{label} <input type="range" min="0" max="{last}" value="{start}" autocomplete="off"
-  style="width:20em;max-width:100%"></label>
-<output></output><p class="sparsebci-caption" style="display:grid"></p>
-<img alt="{alt}" style="max-width:100%">
-<script>(() => {{
-  const root = document.currentScript.parentElement, frames = {frames};
-  const slider = root.querySelector("input");
-  const captions = frames.map(([, text]) => {{
-    const span = root.querySelector("p").appendChild(document.createElement("span"));
-    span.textContent = text;
-    span.style.gridArea = "1 / 1";
-    return span;
-  }});
-  slider.oninput = () => {{
-    const [value, , png] = frames[slider.value];
-    slider.ariaValueText = value;
-    root.querySelector("output").textContent = value;
-    captions.forEach((each, i) => each.style.visibility = i == slider.value ? "visible" : "hidden");
-    root.querySelector("img").src = "data:image/png;base64," + png;
-  }};
-  slider.oninput();
-}})();</script></div>
-"""
+# Frames that a page may hold. A whole figure takes about four times as long as a `staged` one.
+STAGED_FRAMES, FIGURE_FRAMES = 220, 64
+# JupyterLab's bars, two rows of controls and the caption take the rest of the window.
+PICTURE_HEIGHT = "max(200px, calc(100vh - 270px))"
+QUICK_SECONDS = 0.15  # a slower drawing gains little by overlapping, and would show one more stale value
 
 
 class Frame(NamedTuple):
@@ -87,17 +69,24 @@ class Explorer:
     alt : str
         What the picture shows, for a reader who cannot see it.
     **controls : Control
-        The first is the main slider, the one that also works on the static site.
+        The first is the main slider, which keeps the most values on a page without a kernel.
     """
 
     def __init__(self, draw: Callable[..., Frame], alt: str, **controls: Control) -> None:
         self.draw, self.alt, self.controls = styled(draw), alt, controls
         self.start = {name: control.start for name, control in controls.items()}
-        self.render = functools.lru_cache(maxsize=256)(self._render)
+        self._jpeg = functools.lru_cache(maxsize=256)(self._render_jpeg)
 
-    def _render(self, small: bool = False, **values: Any) -> tuple[bytes, str]:
+    @styled
+    def render(self, **values: Any) -> tuple[np.ndarray, str]:
+        """The RGBA pixels and the caption; a control that is not named stays at its start."""
         picture, caption = self.draw(**{**self.start, **values})
-        return to_png(picture, small=small), caption
+        return pixels_of(picture), caption
+
+    def _render_jpeg(self, **values: Any) -> tuple[bytes, str]:
+        """A PNG would take as long to encode as the frame does to draw."""
+        pixels, caption = self.render(**values)
+        return encoded(Image.fromarray(pixels).convert("RGB"), "JPEG", quality=95, subsampling=0), caption
 
     def show(self, interactive: bool | str = True, name: str | None = None) -> None:
         """Show live sliders (True), a still picture (False) or precomputed frames (``"frames"``).
@@ -105,14 +94,14 @@ class Explorer:
         The still picture is drawn after both ends of every control, so that a run without sliders fails
         wherever a slider would. With a `name` it also goes to the figures folder.
         """
-        if interactive is not True:
+        if not interactive:
             for key, control in self.controls.items():
                 for end in {control.values[0], control.values[-1]} - {control.start}:
                     self.draw(**{**self.start, key: end})
-        png, caption = self.render(small=True)
-        data, metadata = picture_bundle(png, f"{self.alt} {caption}")
+        pixels, caption = self.render()
+        data, metadata = picture_bundle(palette_png(pixels), f"{self.alt} {caption}")
         if interactive == "frames":
-            data = {"text/html": self.frames_html(), "text/plain": self.alt}
+            data = {"text/html": self.frames_html(), **data}
         elif interactive:
             # One output with two forms: a front end without widgets falls back on the picture.
             data = {**self.widget()._repr_mimebundle_(), **data}
@@ -126,9 +115,11 @@ class Explorer:
         """The controls, the caption and the picture as one ipywidgets box."""
         import ipywidgets as widgets
 
-        png, text = self.render(**self.start)
+        jpeg, text = self._jpeg(**self.start)
         # An Image takes no alternative text, and a tooltip stops it from rendering: hence the label.
-        image = widgets.Image(value=png, format="png", layout={"max_width": "100%"})
+        image = widgets.Image(
+            value=jpeg, format="jpeg", layout={"max_width": "100%", "max_height": PICTURE_HEIGHT}
+        )
         label = widgets.HTML(f'<span role="img" aria-label="{html.escape(self.alt)}"></span>')
         label.layout.height = "0"
         caption = widgets.HTML(_caption(text), layout={"height": "4.4em", "overflow": "auto"})
@@ -145,15 +136,30 @@ class Explorer:
             inputs[key] = (
                 widgets.Dropdown(**common, layout={"width": "max-content"})
                 if control.menu
-                else widgets.SelectionSlider(**common, continuous_update=False, layout=size)
+                else widgets.SelectionSlider(**common, continuous_update=True, layout=size)
             )
 
-        def update(_: Any) -> None:
+        seconds = float("inf")  # what the last picture took
+
+        def redraw() -> None:
+            nonlocal seconds
+            started, jpeg = time.monotonic(), image.value
             try:
-                image.value, text = self.render(**{key: each.value for key, each in inputs.items()})
+                jpeg, text = self._jpeg(**{key: each.value for key, each in inputs.items()})
             except Exception as error:  # ipywidgets would swallow it and leave a stale picture
                 text = f"Error: this setting could not be drawn. {type(error).__name__}: {error}"
-            caption.value = _caption(text)
+            caption.value, image.value = _caption(text), jpeg
+            seconds = time.monotonic() - started
+
+        def update(change: Any) -> None:
+            # The browser sends a next value only when this has returned, and keeps just the newest
+            # meanwhile, so nothing queues. Returning first lets that value travel while we draw.
+            from_browser = getattr(change.owner, "_property_lock", None)
+            if from_browser and seconds < QUICK_SECONDS:
+                with contextlib.suppress(RuntimeError):  # a kernel without an event loop
+                    asyncio.get_running_loop().call_later(0.002, redraw)
+                    return
+            redraw()
 
         for each in inputs.values():
             each.observe(update, "value")
@@ -162,19 +168,20 @@ class Explorer:
         return widgets.VBox([row, caption, label, picture]).add_class("sparsebci-explorer")
 
     def frames_html(self) -> str:
-        """A self-contained slider over precomputed frames of the main control."""
-        key, control = next(iter(self.controls.items()))
-        start = control.values.index(control.start)
-        spread = np.linspace(0, len(control.values) - 1, MAX_SITE_FRAMES).round().astype(int)
-        positions = sorted({start, *spread.tolist()})
-        frames = []
-        for value in (control.values[position] for position in positions):
-            png, caption = self._render(small=True, **{key: value})
-            frames.append([_text(value), caption, base64.b64encode(png).decode()])
-        return _FRAME_PLAYER.format(
-            label=html.escape(control.label),
-            alt=html.escape(self.alt),
-            last=len(frames) - 1,
-            start=positions.index(start),
-            frames=json.dumps(frames).replace("<", "\\u003c"),
-        )
+        """The same controls over precomputed frames, thinned to what a page can hold."""
+
+        def draw(positions: Sequence[int]) -> tuple[np.ndarray, str]:
+            chosen = zip(self.controls.items(), positions, strict=True)
+            return self.render(**{key: control.values[at] for (key, control), at in chosen})
+
+        controls = [
+            {
+                "label": control.label,
+                "values": [_text(value) for value in control.values],
+                "start": control.values.index(control.start),
+                "menu": control.menu,
+            }
+            for control in self.controls.values()
+        ]
+        budget = FIGURE_FRAMES if isinstance(self.draw(**self.start).picture, Figure) else STAGED_FRAMES
+        return player_html(draw, controls, budget, self.alt)

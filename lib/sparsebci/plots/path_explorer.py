@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import mne
 import numpy as np
 import pandas as pd
+from matplotlib.collections import CircleCollection
+from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from ..evaluation.statistics import accuracy_interval
@@ -23,17 +26,16 @@ class _Scene:
     def __init__(self, rows: pd.DataFrame, info: mne.Info, symbol: str, colour: str) -> None:
         self.rows, self.names, self.symbol = rows.set_index("value"), info["ch_names"], symbol
         self.layout, self.colour = cap_layout(info), colour
-        figure = new_figure(info["description"], (10, 5.8), fixed=True)
-        self.stems = figure.add_axes((0.08, 0.62, 0.47, 0.31))
-        self.accuracy = figure.add_axes((0.08, 0.12, 0.195, 0.32))
-        self.count = figure.add_axes((0.355, 0.12, 0.195, 0.32))
-        self.cap = figure.add_axes((0.57, 0.07, 0.42, 0.84))
+        figure = new_figure(info["description"], (10, 4.4), fixed=True)
+        self.stems = figure.add_axes((0.075, 0.66, 0.49, 0.26))
+        self.accuracy = figure.add_axes((0.075, 0.125, 0.21, 0.32))
+        self.count = figure.add_axes((0.355, 0.125, 0.21, 0.32))
+        self.cap = figure.add_axes((0.58, 0.115, 0.41, 0.805))
 
         self.stems.axhline(0, color=GREY, lw=0.8)
-        self.stems.set(
-            xlim=(-1, len(self.names)), ylim=(-1.15, 1.15), yticks=[-1, 0, 1], xlabel="channel index"
-        )
-        self.stems.set(ylabel="weight / largest", title="Filter weights, fitted on all trials")
+        self.stems.set(xlim=(-1, len(self.names)), ylim=(-1.15, 1.15), yticks=[-1, 0, 1])
+        self.stems.set_xlabel("channel index", labelpad=0)
+        self.stems.set(ylabel="weight", title="Filter fitted on all trials (largest weight: 1)")
         values, accuracies = rows["value"], rows["accuracy"]
         _, low, high = np.transpose(
             [accuracy_interval(each, rows["n_trials"].iloc[0]) for each in accuracies]
@@ -42,14 +44,12 @@ class _Scene:
         self.accuracy.plot(values, accuracies, color=colour)
         chance = rows["chance"].iloc[0]
         mark_chance(self.accuracy, chance)
-        self.accuracy.set(
-            xlabel=symbol, ylabel="held-out accuracy (%)", ylim=(min(chance - 15, low.min()), 101)
-        )
+        self.accuracy.set(xlabel=symbol, ylabel="accuracy (%)", ylim=(min(chance - 15, low.min()), 102))
+        self.accuracy.set_title("Held-out trials", size=11, pad=4)
+        self.count.set_title("Electrodes kept", size=11, pad=4)
         self.count.plot(values, [np.any(each, axis=0).sum() for each in rows["filters"]], color=colour)
         ticks = [tick for tick in (1, 3, 10, 30, 100) if tick <= len(self.names)]
-        self.count.set(
-            xlabel=symbol, ylabel="electrodes kept", yscale="log", ylim=(0.8, 1.2 * len(self.names))
-        )
+        self.count.set(xlabel=symbol, ylabel="count", yscale="log", ylim=(0.8, 1.2 * len(self.names)))
         self.count.set_yticks(ticks, [str(tick) for tick in ticks])
         self.count.yaxis.set_minor_locator(NullLocator())
         if self.layout is None:
@@ -79,22 +79,27 @@ class _Scene:
         for index, weights in enumerate(filters):
             colour = self.colour if len(filters) == 1 else CLASS_COLOURS[index % len(CLASS_COLOURS)]
             used = np.flatnonzero(weights)
-            self.stems.vlines(used, 0, weights[used], color=colour, lw=1.3)
-            self.stems.scatter(used, weights[used], s=16, color=colour)
+            # Bare artists, as `vlines` and `scatter` spend longer on their arguments than on drawing.
+            heights = np.outer(weights[used], [0, 1, np.nan]).ravel()
+            tips: Any = slice(1, None, 3)
+            stems = Line2D(used.repeat(3), heights, color=colour, lw=1.3, marker="o", ms=4, markevery=tips)
+            self.stems.add_artist(stems)
             if self.layout is not None:
-                x, y = self.layout[used].T
-                self.cap.scatter(x, y, s=20 + 330 * np.abs(weights[used]), color=colour, alpha=0.7, lw=0)
+                discs = CircleCollection(15 + 200 * np.abs(weights[used]), color=colour, alpha=0.7, lw=0)
+                discs.set(offsets=self.layout[used], offset_transform=self.cap.transData)
+                self.cap.add_collection(discs, autolim=False)
             if len(filters) == 2:
                 label = f"● loud in class {index + 1}"
-                self.cap.text(0.1 + 0.45 * index, -0.07, label, color=colour, transform=self.cap.transAxes)
+                self.cap.text(0.55 * index, -0.05, label, color=colour, transform=self.cap.transAxes)
         for axes, height in [(self.accuracy, self.rows.loc[value, "accuracy"]), (self.count, len(kept))]:
-            axes.axvline(value, color="black", lw=1)
-            axes.plot(value, height, "ko")
+            bottom, top = axes.get_ylim()
+            cursor = Line2D([value] * 3, [bottom, height, top], color="k", lw=1, marker="o", markevery=[1])
+            axes.add_artist(cursor)
         named = kept if len(kept) <= MAX_NAMES else kept[:8]  # too many to read: only the strongest
         if self.layout is None:
-            self.cap.text(0.2, 0.95, "\n".join(self.names[index] for index in named), va="top")
+            self.cap.text(0.2, 0.95, "\n".join(self.names[index] for index in named), va="top", size=9)
         else:
-            name_electrodes(self.cap, self.layout, named, self.names, size=10)
+            name_electrodes(self.cap, self.layout, named, self.names, size=9)
 
 
 def path_explorer(

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import base64
+from collections.abc import Mapping, Sequence
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,21 +21,42 @@ _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>Which electrodes to keep</title><link rel="icon" href="data:,">
 <style>body{{font:17px/1.5 system-ui,sans-serif;max-width:58em;margin:2em auto;padding:0 1em;color:#222}}
-img{{max-width:100%}} td,th{{padding:.2em 1.5em .2em 0;text-align:left}} small{{color:#555}}
-.verdict{{border-left:5px solid {colour};padding:.5em 1em;background:#f5f5f5}}</style></head><body>
+img{{max-width:100%}} td,th{{padding:.2em 1.5em .2em 0;text-align:left}}
+.settings td{{vertical-align:top;overflow-wrap:anywhere}} .settings td:first-child{{white-space:nowrap}}
+.verdict{{border-left:5px solid {colour};padding:.5em 1em;background:#f5f5f5}}
+.caution{{border-color:#E69F00}}</style></head><body>
 <h1>Which electrodes to keep</h1>
 <p>{source}: {trials}.</p>
 <p>Best first: <strong>{channels}</strong></p>
 <p class="verdict">{verdict}</p>
+{cautions}
 {scores}
 <p>The choice was repeated inside each of {n_folds} folds, so the accuracy is what to expect of new
 trials from the same sitting. The intervals know nothing of another day or cap.</p>
+<p>{scope}</p>
 <img src="data:image/png;base64,{overview}" alt="The kept electrodes on the cap; accuracy by their number.">
 <img src="data:image/png;base64,{frequency}" alt="Bars of how often each electrode was chosen.">
 <p>An electrode that few folds chose has stand-ins that serve about as well.</p>
-<p><small>{settings}</small></p>
+{notes}
+<h2>Next session</h2>
+<p>Record with these electrodes and the same reference. Then apply the decoder that is saved beside this
+page: <code>sparsebci predict THIS-FOLDER LATER-RECORDING</code></p>
+<h2>Settings</h2>
+{settings}
 </body></html>
 """
+_SCOPE = (
+    "Only band power was tested, as suits imagined movement. An evoked response, such as a P300 or an error "
+    "potential, lies in the waveform and needs the filters of notebook 05."
+)
+_SETTING_NAMES = {
+    "channels": "Electrodes asked for",
+    "band": "Band (Hz)",
+    "window": "Window (s from the cue)",
+    "demo": "Simulated",
+    "eeg_channels": "Read as EEG",
+    "sfreq": "Sampling rate (Hz)",
+}
 
 
 def score_table(result: Recommendation) -> pd.DataFrame:
@@ -79,8 +102,26 @@ def frequencies(result: Recommendation) -> Figure:
     return figure
 
 
-def report_html(result: Recommendation, settings: str) -> str:
-    """The whole report, with its pictures embedded."""
+def settings_table(settings: Mapping[str, Any]) -> pd.DataFrame:
+    """The settings that were given, in words."""
+
+    def words(key: str, value: Any) -> str:
+        if key in ("band", "window"):
+            return f"{value[0]:g} to {value[1]:g}" if value else "not filtered"
+        if isinstance(value, Mapping):
+            value = [f"{name}{' = ' if key == 'events' else ' '}{each}" for name, each in value.items()]
+        return ", ".join(value) if isinstance(value, list) else "yes" if value is True else str(value)
+
+    rows = [
+        (_SETTING_NAMES.get(key, key.replace("_", " ").capitalize()), words(key, value))
+        for key, value in settings.items()
+        if value or key == "band"
+    ]
+    return pd.DataFrame(rows)
+
+
+def report_html(result: Recommendation, settings: Mapping[str, Any], notes: Sequence[str] = ()) -> str:
+    """The whole report, with its pictures embedded. `notes` are the warnings given on the way."""
     return _PAGE.format(
         colour=GREEN if result.decodable else VERMILION,
         source=escape(result.info["description"] or "Your recording"),
@@ -91,5 +132,8 @@ def report_html(result: Recommendation, settings: str) -> str:
         n_folds=result.n_folds,
         overview=base64.b64encode(to_png(overview(result), small=True)).decode(),
         frequency=base64.b64encode(to_png(frequencies(result), small=True)).decode(),
-        settings=escape(settings),
+        cautions="".join(f'<p class="verdict caution">{escape(text)}</p>' for text in result.cautions),
+        notes="<h2>Notes</h2>" * bool(notes) + "".join(f"<p>{escape(note)}</p>" for note in notes),
+        scope="" if "notebook 05" in result.verdict() else _SCOPE,
+        settings=settings_table(settings).to_html(index=False, header=False, border=0, classes="settings"),
     )

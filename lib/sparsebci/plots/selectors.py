@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 
 import mne
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..evaluation.folds import summarise
-from ..evaluation.statistics import Estimate
+from ..evaluation.folds import accuracy_of, gain, rows
 from .explorer import Control, Explorer, Frame
-from .scalp import HALO, cap_layout, draw_montage
-from .style import COLOURS, GREY, LABELS, new_figure, styled
+from .scalp import cap_layout, draw_montage, name_electrodes
+from .stage import staged
+from .style import BLACK, COLOURS, LABELS, new_figure, styled
 
 
 @styled
@@ -31,64 +32,50 @@ def budget_explorer(
     table: pd.DataFrame, infos: Mapping[str, mne.Info], methods: Sequence[str], source: str
 ) -> Explorer:
     """A slider over the counts of a `compare_selectors` table, with menus for the map."""
-    summary = summarise(table, "method", "n_channels")
-    everything = summary.loc[summary["method"] == "all", "accuracy"].mean()
-    chance = summary["chance"].mean()
+    counts = sorted(set(rows(table, method=methods[0])["n_channels"]))
+    at = {(count, key): rows(table, method=key, n_channels=count) for count in counts for key in methods}
+    leads = {setting: gain(own, rows(table, method="all")) for setting, own in at.items()}
+    places, colours = np.arange(len(methods)), [COLOURS[key] for key in methods]
+
+    @functools.cache
+    def scene(subject: str) -> Callable[..., np.ndarray]:
+        names, layout = infos[subject]["ch_names"], cap_layout(infos[subject])
+        figure = new_figure(source, (10, 4.2), fixed=True)
+        bars, cap = figure.add_axes((0.19, 0.18, 0.36, 0.73)), figure.add_axes((0.6, 0.1, 0.38, 0.81))
+        bars.axvline(0, color=BLACK, lw=1)
+        bars.set_yticks(places, [LABELS[key] for key in methods])
+        bars.set(xlim=(min(-1, np.nanmin([*leads.values()])) - 1, max(1, np.nanmax([*leads.values()])) + 1))
+        bars.set(ylim=(len(methods) - 0.5, -0.5), xlabel="points, with 95% interval")
+        bars.set_title("Paired difference from all channels", y=1)
+        draw_montage(cap, np.zeros(len(names), dtype=bool), infos[subject], f"{subject}: how often chosen")
+
+        def paint(count: int, colour: str, frequency: np.ndarray) -> None:
+            value, low, high = np.transpose([leads[count, key] for key in methods])
+            bars.hlines(places, low, high, colors=colours)
+            bars.scatter(value, places, c=colours, s=60, zorder=3)
+            if layout is None:
+                cap.vlines(range(len(names)), 0, frequency, color=colour, lw=5)
+            else:
+                cap.scatter(layout[:, 0], layout[:, 1], s=300 * frequency, color=colour, alpha=0.6, lw=0)
+                name_electrodes(cap, layout, np.flatnonzero(frequency > 0.5), names)
+
+        return staged(figure, paint)
 
     def draw(count: int, method: str, subject: str) -> Frame:
         key = next(key for key in methods if LABELS[key] == method)
-        rows = summary[summary["n_channels"] == count].set_index("method").loc[list(methods)]
-        figure = new_figure(source, (10, 4.6), fixed=True)
-        bars, cap = figure.add_axes((0.19, 0.17, 0.36, 0.74)), figure.add_axes((0.58, 0.08, 0.41, 0.83))
-        places, colours = np.arange(len(methods)), [COLOURS[each] for each in methods]
-        bars.hlines(places, rows["low"], rows["high"], colors=colours)
-        bars.scatter(rows["accuracy"], places, c=colours, s=60, zorder=3)
-        bars.axvline(everything, color=COLOURS["all"], ls="--", lw=1.2)
-        bars.axvline(chance, color=GREY, ls=":", lw=1.5)
-        bars.set_yticks(places, [LABELS[each] for each in methods])
-        bars.set(
-            xlim=(max(0, chance - 20), 100),
-            ylim=(len(methods) - 0.5, -0.5),
-            xlabel="accuracy (%), 95% interval",
-        )
-        bars.set_title("Dotted: chance. Dashed: all channels", y=1)
-
-        own = table[(table["subject"] == subject) & (table["method"] == key)]
+        own = rows(table, subject=subject, method=key)
         frequency = np.array(own.loc[(own["n_channels"] - count).abs().idxmin(), "frequency"])
-        names, layout = infos[subject]["ch_names"], cap_layout(infos[subject])
-        cap.set_title(f"{subject}: how often chosen (area)", y=1)
-        if layout is None:
-            cap.bar(range(len(names)), frequency, color=COLOURS[key])
-        else:
-            turn = np.linspace(0, 2 * np.pi, 90)
-            cap.plot(np.cos(turn), np.sin(turn), "k", [-0.12, 0, 0.12], [1, 1.12, 1], "k", lw=1)
-            cap.scatter(layout[:, 0], layout[:, 1], s=4, color=GREY)
-            cap.scatter(layout[:, 0], layout[:, 1], s=300 * frequency, color=COLOURS[key], alpha=0.6, lw=0)
-            for index in np.flatnonzero((frequency > 0.5) & ~np.isnan(layout[:, 0])):
-                cap.text(
-                    layout[index, 0],
-                    layout[index, 1],
-                    names[index],
-                    size=9,
-                    ha="center",
-                    va="center",
-                    path_effects=HALO,
-                )
-            cap.set(aspect=1, xlim=(-1.15, 1.15), ylim=(-1.1, 1.2))
-            cap.axis("off")
-        score = Estimate(*rows.loc[key, ["accuracy", "low", "high"]])
-        usual = ", ".join(names[index] for index in np.flatnonzero(frequency > 0.5)) or "no electrode"
+        usual = ", ".join(np.array(infos[subject]["ch_names"])[frequency > 0.5]) or "no electrode"
         return Frame(
-            figure,
-            f"With {count} electrodes, {method} scores {score}%. For {subject}, most folds chose {usual}.",
+            scene(subject)(count, COLOURS[key], frequency),
+            f"With {count} electrodes, {method} scores {accuracy_of(at[count, key])}%; chance is "
+            f"{table['chance'].mean():.0f}. For {subject}, most folds chose {usual}.",
         )
 
     return Explorer(
         draw,
-        "Each selector's accuracy at one budget, beside a cap with the electrodes that one of them chose.",
-        count=Control(
-            "electrodes", sorted(set(summary.loc[summary["method"] == methods[0], "n_channels"])), 8
-        ),
+        "Each selector's gain at one budget, beside a cap with the electrodes that one of them chose.",
+        count=Control("electrodes", counts, 8),
         method=Control("map of", [LABELS[key] for key in methods], menu=True),
         subject=Control("subject", list(dict.fromkeys(table["subject"])), menu=True),
     )

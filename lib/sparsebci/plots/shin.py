@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..evaluation.shin import CodedTrial, Rhythm
+from .curves import draw_estimates
 from .scalp import add_colour_bar, draw_map
 from .stage import staged
-from .style import BLACK, CLASS_COLOURS, COLOURS, GREY, LABELS, mark_chance, new_figure, styled
+from .style import BLACK, CLASS_COLOURS, COLOURS, GREY, mark_chance, new_figure, styled
 
 
 def _colours(classes: Sequence[int] | np.ndarray | range) -> list[str]:
@@ -100,10 +101,13 @@ def dictionary(
 
 
 def _draw_code(axes: Axes, places: np.ndarray, code: np.ndarray, classes: np.ndarray) -> None:
-    used = np.flatnonzero(code)
-    axes.scatter(places, np.zeros(len(code)), s=8, color=_colours(classes), linewidths=0)
-    axes.vlines(places[used], 0, code[used], color=_colours(classes[used]), linewidth=1.8)
-    axes.scatter(places[used], code[used], s=20, color=_colours(classes[used]))
+    """Stems, as one broken line a class: a slider can redraw that far faster than collections."""
+    for index, colour in enumerate(_colours(range(classes.max() + 1))):
+        own = classes == index
+        used = own & (code != 0)
+        axes.plot(places[own], 0 * code[own], ".", color=colour, ms=4)
+        stems = np.outer(code[used], [1, 0, np.nan]).ravel()
+        axes.plot(places[used].repeat(3), stems, "o-", color=colour, lw=1.8, ms=4.5, markevery=3)
 
 
 def _label_residuals(axes: Axes, class_names: Sequence[str]) -> None:
@@ -140,11 +144,11 @@ def _draw_trial(panels: Sequence[Axes], trial: CodedTrial, title: str) -> None:
     places = (np.arange(len(trial.code)) + 0.5) / len(trial.code)
     _draw_code(stems, places, trial.code / (np.abs(trial.code).max() or 1.0), trial.atom_classes)
     stems.text(0.5, 1.035, title, transform=stems.transAxes, ha="center", size=13)
-    edges = np.linspace(0, 1, len(trial.target) + 1)
-    parts.stairs(trial.target, edges, fill=True, color="#CCCCCC")
+    steps = np.linspace(0, 1, len(trial.target) + 1).repeat(2)[1:-1]
+    parts.fill_between(steps, trial.target.repeat(2), color="#CCCCCC", linewidth=0)
     for index, colour in enumerate(_colours(range(len(trial.residuals)))):
         part = trial.dictionary @ (trial.code * (trial.atom_classes == index))
-        parts.stairs(part, edges, baseline=None, color=colour, linewidth=1.5)
+        parts.plot(steps, part.repeat(2), color=colour, linewidth=1.5)
     _draw_residuals(bars, trial.residuals)
 
 
@@ -173,52 +177,58 @@ def coded_trial(example: CodedTrial, class_names: Sequence[str], source: str) ->
     return staged(figure, paint)
 
 
-def _draw_estimates(axes: Axes, summary: pd.DataFrame, chance: float, linestyle: str) -> None:
-    for shift, method in zip(np.linspace(-0.15, 0.15, summary.shape[1]), summary, strict=True):
-        value, low, high = np.array(summary[method].tolist()).T
-        axes.errorbar(
-            np.arange(len(value)) + shift,
-            value,
-            [value - low, high - value],
-            marker="o",
-            linestyle=linestyle,
-            elinewidth=1.2,
-            color=COLOURS[method],
-            label=LABELS[method],
-        )
-    mark_chance(axes, chance)
-    lowest = min(estimate.low for estimate in summary.to_numpy().ravel())
-    bottom = max(0, min(40, chance - 10, lowest - 2))
-    axes.set(ylim=(bottom, 100 + 0.14 * (100 - bottom)), xlim=(-0.5, len(summary) - 0.2))
-    axes.set_yticks([tick for tick in range(0, 101, 10) if tick >= bottom])
-    axes.legend(loc="upper left", ncols=3, columnspacing=1)
+def _draw_comparison(
+    panels: Sequence[Axes], summary: pd.DataFrame, leads: pd.DataFrame | None, chance: float, linestyle: str
+) -> None:
+    """Accuracies in the first panel. Given SRC's `leads`, those get the intervals, in the second."""
+    if leads is not None:
+        summary = summary.map(lambda estimate: (estimate.value,) * 3)
+        draw_estimates(panels[1], leads, linestyle)
+        panels[1].axhline(0, color=BLACK, lw=1)
+        panels[1].set(title="SRC's paired lead over each", ylabel="points, with 95% interval")
+    draw_estimates(panels[0], summary, linestyle)
+    mark_chance(panels[0], chance)
+    panels[0].set(title="Ours", ylabel="accuracy (%)")
+    panels[0].set_ylim(bottom=min(panels[0].get_ylim()[0], chance - 4))
+    panels[0].figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
 
 
 @styled
-def accuracy_by_size(paper: pd.DataFrame, summary: pd.DataFrame, chance: float, source: str) -> Figure:
-    """The paper's two tables as curves, beside ours from `evaluation.shin.summarise`."""
-    figure = new_figure(f"left, the paper's tables; right, {source}", (11, 4.6))
-    theirs, ours = figure.subplots(1, 2, sharey=True)
+def accuracy_by_size(
+    paper: pd.DataFrame, summary: pd.DataFrame, chance: float, source: str, leads: pd.DataFrame | None = None
+) -> Figure:
+    """The paper's two tables as curves, beside our `accuracies` and `gains` by training size."""
+    figure = new_figure(f"left, the paper's tables; right, {source}", (12, 4.6))
+    theirs, *ours = figure.subplots(1, 2 if leads is None else 3)
     for subject, rows in paper.groupby("subject"):
         for method in ("lda", "src"):
             theirs.plot(rows["n_train"], rows[method], "o-", color=COLOURS[method], markersize=4)
         theirs.text(rows["n_train"].iloc[-1] + 4, rows["src"].iloc[-1], subject, va="center")
     mark_chance(theirs, 50)
     theirs.set(title="The paper's subjects A to D", xlabel="training trials", ylabel="accuracy (%)")
-    _draw_estimates(ours, summary, chance, "-")
-    ours.set_xticks(range(len(summary)), summary.index)
-    ours.set(title="Ours, with 95% intervals", xlabel="share of the trials used for training")
+    theirs.set_ylim(45, 100)
+    _draw_comparison(ours, summary, leads, chance, "-")
+    for axes in ours:
+        axes.set_xticks(
+            range(len(summary)), summary.index.str.replace("all but one", "all\nbut one"), size=10
+        )
+        axes.set_xlabel("share of the trials in training")
     return figure
 
 
 @styled
-def accuracy_by_band(summary: pd.DataFrame, n_features: pd.Series, chance: float, source: str) -> Figure:
-    """Leave-one-out accuracy for each kind of features, which index both `summary` and `n_features`."""
-    figure = new_figure(source, (9, 4.4))
-    axes = figure.subplots()
-    _draw_estimates(axes, summary, chance, "none")
-    axes.set_xticks(
-        range(len(summary)), [f"{name}\n{n_features[name]:.0f} features" for name in summary.index]
-    )
-    axes.set(title="Leave-one-out, with 95% intervals", ylabel="accuracy (%)")
+def accuracy_by_band(
+    summary: pd.DataFrame,
+    n_features: pd.Series,
+    chance: float,
+    source: str,
+    leads: pd.DataFrame | None = None,
+) -> Figure:
+    """Leave-one-out accuracy for each kind of features, which index `summary`, `leads` and `n_features`."""
+    figure = new_figure(source, (11, 4.4))
+    panels = list(figure.subplots(1, 1 if leads is None else 2, squeeze=False)[0])
+    _draw_comparison(panels, summary, leads, chance, "none")
+    for axes in panels:
+        labels = [f"{name}\n{n_features[name]:.0f} features" for name in summary.index]
+        axes.set_xticks(range(len(labels)), labels, size=10)
     return figure

@@ -19,21 +19,29 @@ from .style import BLACK, CLASS_COLOURS, COLOURS, GREY, LABELS, MAP_COLOURS, mar
 MAX_ROWS = 60  # trials of each class in an image
 
 
+def _clock(experiment: Experiment) -> tuple[np.ndarray, str]:
+    """The time axis and its label. Without a known rate, samples are only counted."""
+    if experiment.calibrated:
+        return 1000 * experiment.times, "time (ms)"
+    return np.arange(1, len(experiment.times) + 1), "sample"
+
+
 @styled
 def evoked_potential(experiment: Experiment, channel: int, source: str) -> Figure:
     """A few single training trials of the rare class at one channel, and both classes' averages."""
     figure = new_figure(source, (10, 3.8))
-    single, average = figure.subplots(1, 2, sharey=True)
-    times, name = 1000 * experiment.times, experiment.info["ch_names"][channel]
-    data, rare = 1e6 * experiment.data[experiment.train, channel], experiment.rare[experiment.train]
+    single, average = figure.subplots(1, 2)
+    (times, clock), name = _clock(experiment), experiment.info["ch_names"][channel]
+    factor, unit = (1e6, "µV") if experiment.calibrated else (1, "arbitrary unit")
+    data, rare = factor * experiment.data[experiment.train, channel], experiment.rare[experiment.train]
     single.plot(times, data[rare][:8].T, color=CLASS_COLOURS[1], linewidth=1, alpha=0.8)
-    single.set(title=f"Single {experiment.class_names[1]} trials at {name}", ylabel="potential (µV)")
+    single.set(title=f"Single {experiment.class_names[1]} trials at {name}", ylabel=f"potential ({unit})")
     for kind, label in enumerate(experiment.class_names):
         average.plot(times, data[rare == kind].mean(axis=0), label=f"{label}, {np.sum(rare == kind)} trials")
-    average.set_title(f"Averages at {name}")
+    average.set_title("Averages, on a finer scale")
     average.legend()
     for axes in (single, average):
-        axes.set_xlabel("time after the event (ms)")
+        axes.set_xlabel(clock)
     return figure
 
 
@@ -81,7 +89,7 @@ def filters_and_patterns(
 
 
 def _label_trials(axes: Axes, experiment: Experiment) -> None:
-    axes.set(xlim=1000 * experiment.times[[0, -1]], ylim=(2, 0))
+    axes.set(xlim=_clock(experiment)[0][[0, -1]], ylim=(2, 0))
     axes.set_yticks([0.5, 1.5], experiment.class_names[::-1], rotation=90, va="center", weight="bold")
     for label, colour in zip(axes.get_yticklabels(), CLASS_COLOURS[1::-1], strict=False):
         label.set_color(colour)
@@ -93,7 +101,8 @@ def _draw_trials(axes: Axes, experiment: Experiment, outcome: Outcome) -> Any:
     rare = experiment.rare[experiment.test]
     count = min(MAX_ROWS, rare.sum(), (~rare).sum())
     rows = np.vstack([outcome.trials[rare][:count], outcome.trials[~rare][:count]])
-    extent = (1000 * experiment.times[0], 1000 * experiment.times[-1], 2, 0)
+    times = _clock(experiment)[0]
+    extent = (times[0], times[-1], 2, 0)
     axes.axhline(1, color=BLACK, linewidth=1.5)
     return axes.imshow(
         rows, aspect="auto", cmap=MAP_COLOURS, vmin=-3, vmax=3, extent=extent, interpolation="nearest"
@@ -105,7 +114,7 @@ def single_trials(experiment: Experiment, outcomes: Mapping[str, Outcome], sourc
     """Test trials before and after each filter, as images and as means with their standard deviations."""
     figure = new_figure(source, (12, 6))
     panels = figure.subplots(2, len(outcomes), sharex=True, sharey="row", height_ratios=[2, 1], squeeze=False)
-    times, rare = 1000 * experiment.times, experiment.rare[experiment.test]
+    (times, clock), rare = _clock(experiment), experiment.rare[experiment.test]
     for (above, below), (method, outcome) in zip(panels.T, outcomes.items(), strict=True):
         _label_trials(above, experiment)
         image = _draw_trials(above, experiment, outcome)
@@ -119,7 +128,7 @@ def single_trials(experiment: Experiment, outcomes: Mapping[str, Outcome], sourc
                 times, mean - spread, mean + spread, color=CLASS_COLOURS[kind], alpha=0.2, lw=0
             )
             below.plot(times, mean, color=CLASS_COLOURS[kind])
-        below.set_xlabel("time (ms)")
+        below.set_xlabel(clock)
     panels[0, 0].set_ylabel("test trials")
     panels[1, 0].set_ylabel("mean ± SD")
     figure.colorbar(image, ax=panels[0], label="output (standard deviations)", aspect=25, pad=0.01)
@@ -127,31 +136,30 @@ def single_trials(experiment: Experiment, outcomes: Mapping[str, Outcome], sourc
 
 
 @styled
-def table1(paper: pd.DataFrame, estimates: pd.Series, source: str) -> Figure:
-    """The paper's accuracies, one row a subject, beside our AUC, an `Estimate` for each method."""
-    figure = new_figure(f"left, the paper's Table 1; right, {source}", (12, 4.8))
-    theirs, ours = figure.subplots(1, 2, width_ratios=[2, 3])
-    theirs.plot(paper[list(PAPER_FILTERS)].to_numpy().T, color="#BBBBBB", linewidth=0.8)
-    for place, method in enumerate(PAPER_FILTERS):
-        theirs.scatter(place, paper[method].mean(), color=COLOURS[method], s=90, zorder=3)
-    names = [LABELS[method].removesuffix(" (approximate)") for method in PAPER_FILTERS]
-    theirs.set_xticks(range(len(names)), names, rotation=30, ha="right")
-    theirs.set(title=f"The paper: {len(paper)} subjects and their mean", ylabel="accuracy (%)")
+def table1(paper: pd.DataFrame, ours: pd.Series | Mapping[str, pd.Series], source: str) -> Figure:
+    """The paper's gains over no filter, a dot a subject, beside ours.
 
-    for place, (method, (value, low, high)) in enumerate(estimates.items()):
-        ours.vlines(place, low, high, color=COLOURS[method])
-        ours.scatter(place, value, color=COLOURS[method], s=90)
-    ours.axvline(len(PAPER_FILTERS) - 0.5, color=GREY, linewidth=0.8)
-    ours.set_xticks(
-        range(len(estimates)),
-        [LABELS[name].replace("approximate", "approx.") for name in estimates.index],
-        rotation=30,
-        ha="right",
-    )
-    ours.set(title="Ours, with 95% intervals: the paper's five, then others", ylabel="AUC (%)")
-    mark_chance(ours, 50)
-    for axes in (theirs, ours):
-        axes.set_ylim(min(44, min(each.low for each in estimates) - 2), 102)
+    `ours` maps a measure to each method's gain as an `Estimate`; a bare Series holds plain AUCs.
+    """
+    panels = {"AUC (%)": ours} if isinstance(ours, pd.Series) else ours
+    methods = list(next(iter(panels.values())).index)
+    figure = new_figure(f"left, the paper's Table 1; right, {source}", (11, 1.8 + 0.36 * len(methods)))
+    theirs, *others = figure.subplots(1, 1 + len(panels), sharey=True)
+    for place, method in enumerate(methods):
+        if method in PAPER_FILTERS:
+            leads = paper[method] - paper["none"]
+            theirs.scatter(leads, np.full(len(leads), place), color="#BBBBBB", s=14)
+            theirs.scatter(leads.mean(), place, color=COLOURS[method], s=90)
+        for axes, estimates in zip(others, panels.values(), strict=True):
+            axes.hlines(place, *estimates[method][1:], color=COLOURS[method])
+            axes.scatter(estimates[method].value, place, color=COLOURS[method], s=60)
+    theirs.set(title=f"The paper's {len(paper)} people", xlabel="accuracy over no filter (points)")
+    theirs.set_yticks(range(len(methods)), [LABELS[method] for method in methods])
+    theirs.invert_yaxis()
+    theirs.axvline(0, color=BLACK, lw=1)
+    for axes, label in zip(others, panels, strict=True):
+        axes.set(title="Ours, with 95% intervals", xlabel=label)
+        axes.axvline(50 if isinstance(ours, pd.Series) else 0, color=BLACK, lw=1)
     return figure
 
 
@@ -165,7 +173,7 @@ def filter_settings(
     before, after, curves = (figure.add_axes((left, 0.18, width, 0.73)) for left, width in spans)
     for axes in (before, after):
         _label_trials(axes, experiment)
-        axes.set_xlabel("time (ms)")
+        axes.set_xlabel(_clock(experiment)[1])
     _draw_trials(before, experiment, next(each for key, each in outcomes.items() if key[0] == "none"))
     before.set_title(LABELS["none"])
     counts = sorted({count for _, _, count in outcomes})

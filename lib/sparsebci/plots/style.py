@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import io
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
@@ -14,6 +13,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from PIL import Image
+
+from .encoding import encoded, palette_png, pixels_of
 
 # Okabe and Ito's palette and four of Paul Tol's colours, all chosen for colour-blind readers.
 BLUE, ORANGE, GREEN, VERMILION, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -42,6 +43,8 @@ METHODS = {
     "src": ("SRC", VERMILION),
     "lda": ("LDA", GREY),
     "shrinkage_lda": ("Shrinkage LDA", INDIGO),
+    "unscaled_lda": ("LDA, unscaled", ORANGE),
+    "second": ("Second filter", ORANGE),
     "none": ("No filter", BLACK),
     "cca": ("CCA", VERMILION),
     "ridge": ("Ridge", BLUE),
@@ -110,35 +113,6 @@ def mark_chance(axes: Axes, level: float) -> None:
 
 @styled
 def to_png(picture: Figure | np.ndarray, dpi: int = 100, *, small: bool = False) -> bytes:
-    """Encode a figure or RGBA pixels: quickly, or with `small` in 256 colours for storing."""
-    if isinstance(picture, Figure):
-        original = picture.dpi
-        picture.set_dpi(dpi)
-        canvas = FigureCanvasAgg(picture)
-        canvas.draw()
-        pixels = np.array(canvas.buffer_rgba())
-        picture.set_dpi(original)
-    else:
-        pixels = picture
-    image = Image.fromarray(pixels).convert("RGB")
-    if small:
-        image = _with_palette(image)
-    buffer = io.BytesIO()
-    image.save(buffer, "PNG", compress_level=9 if small else 1)
-    return buffer.getvalue()
-
-
-def _with_palette(image: Image.Image) -> Image.Image:
-    """Reduce to 256 colours, keeping the commonest exact: a shifted tint shows in a large flat area."""
-    common = [colour for _, colour in sorted(image.getcolors(1 << 24) or [], reverse=True)[:32]]
-    reduced = image.quantize(256 - len(common), method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    indices, pixels = np.array(reduced), np.array(image.convert("RGBA")).view(np.uint32)[..., 0]
-    palette = np.zeros((256, 3), dtype=np.uint8)
-    found = np.reshape(reduced.getpalette() or [], (-1, 3))
-    palette[: len(found)] = found
-    for index, colour in enumerate(np.array(common, dtype=np.uint8), 256 - len(common)):
-        palette[index] = colour
-        indices[pixels == np.append(colour, np.uint8(255)).view(np.uint32)] = index
-    result = Image.fromarray(indices)
-    result.putpalette(palette.tobytes())
-    return result
+    """Encode a figure or RGBA pixels: exactly, or with `small` in 256 colours for storing."""
+    pixels = pixels_of(picture, dpi)
+    return palette_png(pixels) if small else encoded(Image.fromarray(pixels).convert("RGB"), "PNG")

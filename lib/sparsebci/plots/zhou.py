@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..evaluation.folds import summarise
+from .curves import trade_off
 from .selectors import montages
-from .style import COLOURS, GREY, MAP_COLOURS, VERMILION, mark_chance, new_figure, styled
+from .style import COLOURS, GREY, MAP_COLOURS, VERMILION, new_figure, styled
 
 
 def selection_process(filters: np.ndarray, info: mne.Info) -> Figure:
@@ -70,21 +70,6 @@ def relaxation_quality(table: pd.DataFrame, source: str) -> Figure:
     return figure
 
 
-@styled
 def effect_of_rho(path: pd.DataFrame, source: str) -> Figure:
-    """From `sparsity_path`: accuracy and electrode count against rho."""
-    figure = new_figure(source, (10, 4))
-    accuracy, count = figure.subplots(1, 2)
-    summary, colour = summarise(path, "value"), COLOURS["sdp"]
-    accuracy.plot(summary["value"], summary["accuracy"], "o-", color=colour)
-    accuracy.fill_between(summary["value"], summary["low"], summary["high"], color=colour, alpha=0.15, lw=0)
-    mark_chance(accuracy, summary["chance"].mean())
-    accuracy.set(xlabel="ρ (1 is CSP)", ylabel="held-out accuracy (%)", title="Accuracy (band: 95% interval)")
-    accuracy.set_ylim(min(40, summary["low"].min()), 100)
-    counts = path.pivot_table("n_channels", "value", "subject")
-    count.plot(counts, color=colour, lw=0.8, alpha=0.4)
-    count.plot(counts.mean(axis=1), "o-", color=colour, lw=3)
-    count.set(
-        xlabel="ρ (1 is CSP)", ylabel="electrodes kept", ylim=(0, None), title="Count (thin: each subject)"
-    )
-    return figure
+    """`trade_off` from `sparsity_path`."""
+    return trade_off(path.assign(method="sdp"), ["sdp"], 1, source)
