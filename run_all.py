@@ -4,7 +4,7 @@ import sys
 
 if __name__ == "__main__":
     if sys.version_info < (3, 11):  # noqa: UP036 (an older Python must get this far)
-        sys.exit("sparsebci needs Python 3.11 or newer. Install it, and run this file with it.")
+        sys.exit("sparsebci needs Python 3.11 to 3.14. Install one, and run this file with it.")
 
     from runner.cli import main
 

@@ -7,7 +7,6 @@ import os
 import secrets
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
@@ -21,12 +20,13 @@ from playwright.sync_api import Locator, Page, sync_playwright
 from sparsebci.files import write_atomically
 
 from . import Failure
-from .commands import OFFLINE_LAB, own_kernel_first
 from .notebooks import with_parameters, write_notebook
+from .processes import LAB, own_kernel_first
 
 EXPLORER = ".sparsebci-explorer"
 NO_CHROMIUM = "needs Chromium: install it or Chrome, or set SPARSEBCI_CHROMIUM to its path"
 RUN_SECONDS = 900
+LAPTOP: Any = {"width": 1366, "height": 768}
 _CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -42,9 +42,12 @@ _WATCH = Path(__file__).with_name("watch_explorer.js").read_text(encoding="utf-8
 
 @dataclass
 class Move:
-    """What the browser saw between the release of a control and the new picture."""
+    """What the browser saw from the press on a control until its pictures stopped coming."""
 
-    milliseconds: float | None
+    seconds_held: float
+    pictures_while_held: int
+    pictures_after: int
+    milliseconds_after: float  # from the release to the last picture
     picture_changed: bool
     caption_changed: bool
     caption: str
@@ -64,7 +67,7 @@ def new_page() -> Iterator[Page]:
         raise Failure(f"This {NO_CHROMIUM}.")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=_CHROMIUM_FLAGS)
-        page = browser.new_page(viewport={"width": 1440, "height": 1100})
+        page = browser.new_page(viewport=LAPTOP)
         page.set_default_timeout(120_000)
         yield page
         browser.close()
@@ -108,7 +111,7 @@ def _lab_server(folder: Path) -> Iterator[tuple[str, str]]:
     variables = {**os.environ, **own_kernel_first(), **dict.fromkeys(private, str(folder))}
     if data := variables.get("SPARSEBCI_DATA"):
         variables["SPARSEBCI_DATA"] = str(Path(data).expanduser().resolve())
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", *OFFLINE_LAB]
+    command = [*LAB, "--no-browser"]
     with log.open("w") as stream:
         process = subprocess.Popen(
             command, env=variables, stdin=subprocess.DEVNULL, stdout=stream, stderr=stream
@@ -141,8 +144,11 @@ def sliders(explorer: Locator) -> list[Locator]:
     return explorer.get_by_role("slider").all()
 
 
-def drag(explorer: Locator, slider: Locator, index: int, patience: float = 30) -> Move:
-    """Drag a slider to its `index`-th value with the mouse, and wait `patience` seconds for a picture."""
+def drag(explorer: Locator, slider: Locator, index: int, patience: float = 30, seconds: float = 0) -> Move:
+    """Drag a slider to its `index`-th value with the mouse, evenly over `seconds` or in one jump.
+
+    Then wait `patience` seconds at most for a picture.
+    """
     explorer.evaluate(_WATCH)
     now, last = slider_position(slider)
     left, width, y = slider.evaluate(
@@ -152,9 +158,13 @@ def drag(explorer: Locator, slider: Locator, index: int, patience: float = 30) -
         }"""
     )
     mouse = explorer.page.mouse
-    mouse.move(left + min(max(width * now / last, 2), width - 2), y)
+    start, end = (left + min(max(width * each / last, 2), width - 2) for each in (now, index))
+    mouse.move(start, y)
     mouse.down()
-    mouse.move(left + width * index / last, y, steps=2)
+    pressed = time.monotonic()
+    while (held := time.monotonic() - pressed) < seconds:
+        mouse.move(start + (end - start) * held / seconds, y)  # returns once the browser has taken it in
+    mouse.move(end + 10 * ((index == last) - (index == 0)), y)  # a hand overshoots the ends
     mouse.up()
     return _outcome(explorer, patience)
 

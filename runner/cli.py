@@ -8,19 +8,18 @@ from __future__ import annotations
 import argparse
 import importlib.util
 import os
-import signal
-import subprocess
 import sys
 from pathlib import Path
 
 from . import ROOT, Failure
 from .environment import anchor_paths, ensure_environment
+from .processes import hand_over
 
 COMMANDS = {
-    "run": "execute the notebooks into results/ (the default)",
-    "site": "build the static site, with sliders that need no kernel",
+    "run": "execute the notebooks into results/, as pages with sliders (the default)",
+    "site": "the same, into a folder of its own to put on a web server",
     "lab": "open JupyterLab; further arguments go to it",
-    "test": "run the tests; further arguments go to pytest",
+    "test": "run the tests, with --slow also those in a browser; further arguments go to pytest",
     "student": "write a copy of the notebooks without solutions",
     "setup": "only install the environment",
 }
@@ -62,10 +61,10 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     return options
 
 
-def seconds(text: str) -> int:
-    """A time-out; argparse reports the error."""
+def positive(text: str) -> int:
+    """A count or a time-out; argparse reports the error."""
     if int(text) < 1:
-        raise argparse.ArgumentTypeError("give at least 1 second")
+        raise argparse.ArgumentTypeError("give at least 1")
     return int(text)
 
 
@@ -86,11 +85,20 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
     modes.add_argument("--full", action="store_true", help="each paper's protocol on every subject at hand")
     modes.add_argument("--quick", action="store_true", help="the default, except with --publish")
     add("--scheduler", metavar="ADDRESS", help="evaluate the subjects on this Dask scheduler")
-    add("--download", action="store_true", help="first download the open data sets")
+    add(
+        "--download",
+        nargs="*",
+        metavar="NAME",
+        help="first download papers, quick or named data sets; by default the open ones",
+    )
     add("--check-exercises", action="store_true", help="each blank must fail, each solution pass")
     add(
-        "--timeout", type=seconds, metavar="SECONDS", help="limit for one cell (10 minutes; 24 hours if full)"
+        "--timeout",
+        type=positive,
+        metavar="SECONDS",
+        help="limit for one cell (10 minutes; 24 hours if full)",
     )
+    add("--at-once", type=positive, metavar="N", help="notebooks side by side (up to 4; 2 if full)")
     add("--out", type=Path, metavar="DIR", help="where the results go")
 
 
@@ -104,6 +112,8 @@ def main(arguments: list[str]) -> int:
             return hand_over([str(python), str(ROOT / "run_all.py"), CURRENT, *arguments])
         if not all(importlib.util.find_spec(name) for name in ("sparsebci", "papermill")):
             raise Failure(f'{CURRENT} needs the packages. In the checkout, run: pip install ".[notebooks]"')
+        # jsonschema would spend seconds building this optional parser, for a check that notebooks don't need.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
         from . import commands
 
         return getattr(commands, options.command)(options, ROOT) or 0
@@ -123,11 +133,3 @@ def extras_for(options: argparse.Namespace) -> set[str]:
     if getattr(options, "scheduler", None) or os.environ.get("SPARSEBCI_SCHEDULER"):
         extras.add("dask")
     return extras
-
-
-def hand_over(command: list[str]) -> int:
-    """Become `command`, so that Ctrl-C reaches it alone. Windows can only wait for it."""
-    if os.name != "nt":
-        os.execv(command[0], command)
-    signal.signal(signal.SIGINT, lambda *_: None)
-    return subprocess.call(command)

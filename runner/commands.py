@@ -3,34 +3,27 @@
 from __future__ import annotations
 
 import os
-import subprocess
 import sys
-import time
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from . import Failure
-from .cli import hand_over
-from .execution import execute
+from .batch import execute_all
 from .exercises import write_student_copy
 from .notebooks import find_notebooks, parameter_value, read_notebook, with_parameters
 from .pages import write_pages
+from .processes import LAB, hand_over, own_kernel_first
 from .publishing import publish, refuse_simulated
+from .recordings import OPEN_DATA_SETS, download, offer_download
 
-OPEN_DATA_SETS = ("physionet", "iia-a09", "bi2012")
 CELL_SECONDS = {"quick": 600, "full": 24 * 3600}
-OFFLINE_LAB = [
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    "--LabApp.extension_manager=readonly",
-    "--LabApp.news_url=None",
-]
 
 
 def run(options: Namespace, root: Path) -> None:
-    """Execute the notebooks with still pictures, and publish them if asked."""
+    """Execute the notebooks and make pages of them; or, with still pictures, publish them."""
     out = (options.out or root / "results").resolve()
-    paths = _execute_all(options, root, out, interactive=False)
+    paths = _execute_all(options, root, out, interactive=False if options.publish else "frames")
     index = write_pages(root, out, out)
     print(f"Executed notebooks: {out}\nFigures: {out / 'figures'}\nRead them in a browser: {index.as_uri()}")
     if options.publish:
@@ -39,7 +32,7 @@ def run(options: Namespace, root: Path) -> None:
 
 
 def site(options: Namespace, root: Path) -> None:
-    """Execute the notebooks with precomputed frames, and make pages of them."""
+    """Make the same pages as `run`, with the executed notebooks kept apart from them."""
     out = (options.out or root / "results" / "site").resolve()
     _execute_all(options, root, out / "executed", interactive="frames")
     print(f"The site is in {out}\nOpen {write_pages(root, out / 'executed', out).as_uri()}")
@@ -59,9 +52,11 @@ def setup(options: Namespace, root: Path) -> None:
 
 def lab(options: Namespace, root: Path) -> int:
     """Open JupyterLab on the checkout."""
+    if notice := offer_download(root):
+        print(notice)
     os.environ.update(own_kernel_first())
     start = [f"--ServerApp.root_dir={root}", "--LabApp.default_url=/lab/tree/notebooks"]
-    return hand_over([sys.executable, "-m", "jupyterlab", *OFFLINE_LAB, *start, *options.rest])
+    return hand_over([*LAB, *start, *options.rest])
 
 
 def test(options: Namespace, root: Path) -> int:
@@ -71,22 +66,6 @@ def test(options: Namespace, root: Path) -> int:
     os.chdir(root)
     parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
     return hand_over([sys.executable, "-m", "pytest", *parallel, *arguments])
-
-
-def own_kernel_first() -> dict[str, str]:
-    """Variables that put this environment's "python3" kernel and commands before the user's own."""
-    first = {"JUPYTER_PATH": Path(sys.prefix, "share", "jupyter"), "PATH": Path(sys.executable).parent}
-    return {
-        name: os.pathsep.join(filter(None, [str(folder), os.environ.get(name)]))
-        for name, folder in first.items()
-    }
-
-
-def download() -> None:
-    """Try every open data set, even after one has failed."""
-    command = [sys.executable, "-m", "sparsebci", "download"]
-    if failed := [name for name in OPEN_DATA_SETS if subprocess.call([*command, name])]:
-        raise Failure(f"Could not download {', '.join(failed)} (see above). The notebooks also run without.")
 
 
 def _anchored(argument: str) -> str:
@@ -115,33 +94,36 @@ def _execute_all(options: Namespace, root: Path, out: Path, interactive: bool | 
         raise Failure(f"Results in {out} would replace files that are not results. Choose another --out.")
     parameters = _parameters(options, interactive)
     notebooks = {path: with_parameters(path, parameters) for path in paths}
-    if options.download:
-        download()
+    notice = ""
+    if options.download is not None:
+        notice = download(options.download or OPEN_DATA_SETS)
+    elif parameters.get("dataset", "auto") == "auto" and not parameters.get("files"):
+        notice = offer_download(root)
+    if notice:
+        print(notice, flush=True)
     if not os.environ.get("SPARSEBCI_RESULTS_CACHE"):
         os.environ["SPARSEBCI_RESULTS_CACHE"] = str(root / "results" / "cache")
     if options.scheduler:
         os.environ["SPARSEBCI_SCHEDULER"] = options.scheduler
 
-    failures, started = [], time.monotonic()
-    for number, (path, notebook) in enumerate(notebooks.items(), 1):
-        print(f"[{number}/{len(paths)}] {path.stem}", flush=True)
-        try:
-            executed = execute(
-                notebook,
-                out / path.name,
-                timeout=options.timeout or CELL_SECONDS[parameters["mode"]],
-                check_exercises=options.check_exercises,
-            )
-            if options.publish and not options.allow_simulated:
-                refuse_simulated(path, executed)  # now, rather than after every other notebook
-        except Failure as failure:
-            if options.publish:
-                raise Failure(f"{failure}\nNothing was published.") from None
-            print("      failed; the reason is at the end", flush=True)
-            failures.append(str(failure))
-    if failures:
-        raise Failure("\n\n".join([f"{len(failures)} of {len(paths)} notebooks failed.", *failures]))
-    print(f"All done in {time.monotonic() - started:.0f} s.")
+    def publishable(path: Path, executed: Any) -> None:
+        if not options.allow_simulated:
+            refuse_simulated(path, executed)  # now, rather than after every other notebook
+
+    try:
+        execute_all(
+            notebooks,
+            out,
+            mode=parameters["mode"],
+            at_once=options.at_once or (1 if "n_jobs" in parameters else None),  # a limit on cores holds
+            required=publishable if options.publish else None,
+            timeout=options.timeout or CELL_SECONDS[parameters["mode"]],
+            check_exercises=options.check_exercises,
+        )
+    except Failure as failure:
+        raise Failure(f"{failure}\nNothing was published." if options.publish else failure) from None
+    if notice:  # by now it has scrolled away
+        print(notice)
     return paths
 
 

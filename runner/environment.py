@@ -5,6 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import platform
+import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -13,6 +16,15 @@ from pathlib import Path
 from . import Failure
 
 FOLDER = ".venv-sparsebci"  # not .venv, which may be the user's own
+PYTHONS = ("3.14", "3.13", "3.12", "3.11")  # those for which the pins have wheels
+SUPPORTED = f"64-bit Python {PYTHONS[-1]} to {PYTHONS[0]}"
+COMPILED = "numpy,scipy,h5py,scikit-learn,pandas,matplotlib"  # building these takes compilers and an hour
+# Prints "3.13" for an ordinary Python, and adds whatever else would need other wheels.
+DESCRIBE = (
+    "import platform, sys, sysconfig; print('%d.%d' % sys.version_info[:2], "
+    "*['32-bit'][: sys.maxsize < 2**32], *{platform.python_implementation()} - {'CPython'}, "
+    "*['free-threaded'][: bool(sysconfig.get_config_var('Py_GIL_DISABLED'))])"
+)
 PATH_VARIABLES = (
     "SPARSEBCI_DATA",
     "SPARSEBCI_CACHE",
@@ -46,16 +58,64 @@ def ensure_environment(root: Path, extras: set[str]) -> Path:
 
     stamp.unlink(missing_ok=True)
     if not installed:
+        base = supported_python()
         print(f"Making the environment {folder}", flush=True)
-        if subprocess.call([sys.executable, "-m", "venv", "--clear", str(folder)]):
+        if subprocess.call([*base, "-m", "venv", "--clear", str(folder)]):
             raise Failure("Python could not make an environment. On Debian or Ubuntu, install python3-venv.")
     wanted = sorted(extras | installed)
     print(f"Installing the packages for: {', '.join(wanted)}. This takes a few minutes, once.", flush=True)
     pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    (log := folder / "pip.log").unlink(missing_ok=True)
+    pip += ["--only-binary", COMPILED, "--log", str(log)]
     if subprocess.call([*pip, "-c", str(root / "constraints.txt"), "-e", f"{root}[{','.join(wanted)}]"]):
-        raise Failure("pip could not install the packages (see above). Check the network and run this again.")
+        raise Failure(f"pip could not install the packages. {_cause(log)}")
+    log.unlink(missing_ok=True)
     stamp.write_text(json.dumps({"fingerprint": fingerprint, "extras": wanted}), encoding="utf-8")
     return python
+
+
+def supported_python() -> list[str]:
+    """Return the command of a Python that the pins support: this one, or else the newest installed."""
+    if (own := _described([sys.executable])) in PYTHONS:
+        return [sys.executable]
+    others = [command for version in PYTHONS for command in ([f"python{version}"], ["py", f"-{version}"])]
+    for name, *arguments in [*others, ["python3"], ["python"]]:
+        if (path := shutil.which(name)) and (found := _described([path, *arguments])) in PYTHONS:
+            print(f"The pinned packages have no wheels for Python {own}. Using Python {found} ({path}).")
+            return [path, *arguments]
+    raise Failure(
+        f"The pinned packages have no wheels for Python {own}, and no {SUPPORTED} was found. Install "
+        f"Python {PYTHONS[0]} from python.org or your package manager, beside the one you have, "
+        "and run this again."
+    )
+
+
+def _described(python: list[str]) -> str:
+    try:
+        return subprocess.run(
+            [*python, "-c", DESCRIBE], capture_output=True, text=True, timeout=60
+        ).stdout.strip()
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+
+
+def _cause(log: Path) -> str:
+    """Tell from pip's log whether the network, the disk or a missing wheel is at fault."""
+    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+    no_wheel = r"No matching distribution found for|Failed building wheel for|user requested \(constraint\)"
+    missing = re.search(rf"(?:{no_wheel}) (\S+)", text)
+    if "No space left" in text:
+        return "The disk is full. Free 2 GB and run this again."
+    if re.search(r"ConnectionError|ConnectTimeout|ReadTimeout|ProxyError|SSLError", text):
+        return "It could not reach the package index. Check the network and run this again."
+    if missing:
+        return (
+            f"It found no wheel of {missing[1]} for this computer ({platform.platform()}). The pins are for "
+            f"{SUPPORTED} on Linux with glibc 2.28 or newer, Windows on x86-64, and macOS 13 or newer. "
+            "Elsewhere, "
+            'run pip install -e ".[notebooks]" in an environment of your own, and add --current-env.'
+        )
+    return f"Its reason is above, and in full in {log}."
 
 
 def _fingerprint(root: Path) -> str:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
+import logging
 import os
 import re
+import signal
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import papermill
 import zmq
@@ -22,27 +23,61 @@ from sparsebci.files import write_atomically
 
 from . import Failure
 from .exercises import TRIAL_TAG, add_solutions, exercise_faults
-from .notebooks import PARAMETERS_TAG, code_cells, data_source, has_tag, outputs, write_notebook
-from .progress import Progress, without_progress
+from .notebooks import PARAMETERS_TAG, code_cells, has_tag, outputs, write_notebook
+from .progress import Board, Progress, without_progress
+
+logging.getLogger("papermill").addHandler(logging.NullHandler())  # we report its errors ourselves
+# ipykernel logs its own shutdown as an error, and now and then races it into a traceback from tornado.
+QUIET_SHUTDOWN = (
+    "--IPKernelApp.log_level=CRITICAL",
+    "--IPKernelApp.exec_lines=__import__('logging').getLogger('tornado').setLevel('CRITICAL')",
+)
 
 
-class OwnKernel(AsyncKernelManager):
-    """Looks for kernels nowhere, so that "python3" can only be the Python that is running."""
+class Kernels:
+    """The kernels of one run, which share some environment variables and can be stopped together."""
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
-        # Newer kernels warn at every start unless their connection is encrypted.
-        if self.has_trait("transport_encryption") and zmq.has("curve"):
-            self.transport_encryption = "auto"
+    def __init__(self, variables: dict[str, str]) -> None:
+        self.variables, self.stopped = variables, False
+        self.processes: list[Any] = []
+
+    def manager(self, folder: Path, variables: dict[str, str]) -> type[AsyncKernelManager]:
+        """A kernel manager that starts in `folder`; papermill would move the whole process there."""
+        kernels = self
+
+        class OwnKernel(AsyncKernelManager):
+            def __init__(self, **settings: Any) -> None:
+                # With nowhere to look, "python3" can only be the Python that is running.
+                super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
+                # Newer kernels warn at every start unless their connection is encrypted.
+                if self.has_trait("transport_encryption") and zmq.has("curve"):
+                    self.transport_encryption = "auto"
+
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                options |= {"cwd": str(folder), "env": {**os.environ, **kernels.variables, **variables}}
+                await super().start_kernel(**options)
+                kernels.processes.append(self.provisioner.process)  # type: ignore[union-attr]
+                if kernels.stopped:
+                    kernels.stop()
+
+        return OwnKernel
+
+    def stop(self) -> None:
+        """End the kernels that still run, with their workers."""
+        self.stopped = True
+        for process in self.processes:
+            if process.poll() is None:
+                with contextlib.suppress(ProcessLookupError):
+                    process.kill() if os.name == "nt" else os.killpg(process.pid, signal.SIGTERM)
 
 
 class _Watcher:
     """Follows a run, to know how far it got whichever way it ends."""
 
-    def __init__(self, notebook: NotebookNode) -> None:
+    def __init__(self, notebook: NotebookNode, progress: Progress) -> None:
         own = [cell for cell in notebook.cells if not has_tag(cell, PARAMETERS_TAG)]
         self.places = {cell.id: f"cell {number} of {len(own)}" for number, cell in enumerate(own, 1)}
-        self.notebook, self.source, self.progress = notebook, "", Progress()
+        self.notebook, self.source, self.progress = notebook, "", progress
 
     def on_notebook_start(self, notebook: NotebookNode) -> None:
         self.notebook = notebook  # papermill's copy, which receives the outputs
@@ -53,7 +88,13 @@ class _Watcher:
 
 
 def execute(
-    notebook: NotebookNode, target: Path, *, timeout: int, check_exercises: bool = False
+    notebook: NotebookNode,
+    target: Path,
+    kernels: Kernels,
+    board: Board,
+    *,
+    timeout: int,
+    check_exercises: bool = False,
 ) -> NotebookNode:
     """Run `notebook` and save it as `target`, even if it fails, with its figures in figures/ beside it.
 
@@ -62,15 +103,19 @@ def execute(
     Failure
         Naming the notebook and the cell.
     """
-    started, watcher = time.monotonic(), _Watcher(notebook)
+    watcher = _Watcher(notebook, Progress(board, target.name[:2]))
     if check_exercises:
         add_solutions(notebook, target.name)
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        # An empty IPython folder keeps the user's start-up files out of the run, and the run out of theirs.
+        variables = {"SPARSEBCI_FIGURES": str(Path(scratch, "figures")), "IPYTHONDIR": scratch}
         try:
-            problem = _run(notebook, watcher, target.parent, Path(scratch), timeout)
+            problem = _run(notebook, watcher, kernels.manager(target.parent, variables), timeout)
         finally:
-            watcher.progress.finish()
+            board.set(watcher.progress.name, "")
+        if kernels.stopped:
+            raise Failure(f"{target.name} was stopped.")
         executed = watcher.notebook
         figures = sorted(Path(scratch, "figures").glob("*.png"))
         for figure in figures:
@@ -89,33 +134,28 @@ def execute(
         raise Failure(f"{target.name} failed in {place}:{code}\n{problem}\nSee {target}")
     if faults:
         raise Failure("\n".join(f"{target.name}, {fault}" for fault in faults))
-    watcher.progress.finish(f"{time.monotonic() - started:.0f} s. {data_source(executed)}")
     return executed
 
 
-def _run(notebook: NotebookNode, watcher: _Watcher, folder: Path, scratch: Path, timeout: int) -> str:
+def _run(notebook: NotebookNode, watcher: _Watcher, manager: type, timeout: int) -> str:
     """What went wrong, or an empty string."""
-    # An empty IPython folder keeps the user's start-up files out of the run, and the run out of theirs.
-    variables = {"SPARSEBCI_FIGURES": str(scratch / "figures"), "IPYTHONDIR": str(scratch)}
     try:
-        with mock.patch.dict(os.environ, variables):
-            papermill.execute_notebook(
-                notebook,
-                None,
-                kernel_name="python3",
-                kernel_manager_class=OwnKernel,
-                extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # it logs its own shutdown as an error
-                cwd=folder,
-                execution_timeout=timeout,
-                start_timeout=180,
-                progress_bar=False,
-                stdout_file=watcher.progress,
-                stderr_file=sys.stderr,
-                record_timing=False,
-                store_widget_state=False,
-                on_notebook_start=watcher.on_notebook_start,
-                on_cell_start=watcher.on_cell_start,
-            )
+        papermill.execute_notebook(
+            notebook,
+            None,
+            kernel_name="python3",
+            kernel_manager_class=manager,
+            extra_arguments=list(QUIET_SHUTDOWN),
+            execution_timeout=timeout,
+            start_timeout=180,
+            progress_bar=False,
+            stdout_file=watcher.progress,
+            stderr_file=sys.stderr,
+            record_timing=False,
+            store_widget_state=False,
+            on_notebook_start=watcher.on_notebook_start,
+            on_cell_start=watcher.on_cell_start,
+        )
     except CellTimeoutError:
         return f"The cell took more than {timeout} s. Allow it more with --timeout."
     except DeadKernelError:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import base64
+import html
 import re
 from importlib.metadata import distribution
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 import nbformat
 from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter
+from nbconvert.filters import markdown2html
 from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
 from sparsebci.files import write_atomically
 
-from .notebooks import data_source, find_notebooks, read_notebook, title
+from .notebooks import data_source, find_notebooks, note, outputs, read_notebook, title
 
 TEMPLATES = Path(__file__).with_name("templates")
 # The SVG build is one file with its fonts inside, so it also loads from file://.
@@ -31,7 +34,7 @@ def write_pages(root: Path, executed: Path, out: Path) -> Path:
     }
     docs = {path: _prose(path.read_text(encoding="utf-8")) for path in sorted((root / "docs").glob("*.md"))}
     index = root / "notebooks" / "index.md"
-    pages = {index: _index(lessons), **lessons, **docs}
+    pages = {index: _index(lessons, executed, out), **lessons, **docs}
     names = {path: f"{'docs_' * (path in docs)}{path.stem}.html" for path in pages}
     menu = {
         heading: [(names[path], title(notebook).replace("`", "")) for path, notebook in group.items()]
@@ -50,6 +53,7 @@ def write_pages(root: Path, executed: Path, out: Path) -> Path:
 
     style = HtmlFormatter(style="default").get_style_defs(".highlight") + "\n"
     write_atomically(out / "assets" / "style.css", style.encode() + (TEMPLATES / "style.css").read_bytes())
+    write_atomically(out / "assets" / "fit.js", (TEMPLATES / "fit.js").read_bytes())
     mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)))
     write_atomically(out / "assets" / "mathjax.js", mathjax.read_bytes())
     return out / names[index]
@@ -59,12 +63,47 @@ def _prose(markdown: str) -> NotebookNode:
     return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(markdown)])
 
 
-def _index(lessons: dict[Path, NotebookNode]) -> NotebookNode:
-    text = (TEMPLATES / "index.md").read_text(encoding="utf-8")
+def _index(lessons: dict[Path, NotebookNode], executed: Path, out: Path) -> NotebookNode:
+    """The introduction, then a card for each notebook with its picture, its paper and its finding."""
+    cards = []
     for path, notebook in lessons.items():
-        source = re.sub(r"[^\w ]", lambda sign: f"&#{ord(sign[0])};", " ".join(data_source(notebook).split()))
-        text += f'\n- [{title(notebook)}]({path.name})<br><small class="mathjax_ignore">{source}</small>'
-    return _prose(text)
+        finding = next(filter(None, (note(output, "finding") for output in outputs(notebook))), "")
+        lines = {
+            "paper": notebook.metadata.get("lesson", {}).get("paper", ""),
+            "summary": _summary(notebook),
+            "finding mathjax_ignore": f"This run: {finding}" if finding else _data_name(notebook),
+        }
+        card = f"<h2>{html.escape(title(notebook))}</h2>"
+        card += "".join(f'<p class="{kind}">{html.escape(text)}</p>' for kind, text in lines.items() if text)
+        if png := _picture(notebook, executed / "figures"):
+            write_atomically(out / "assets" / f"{path.stem}.png", png)
+            alt = html.escape(f"A figure from {title(notebook)}")
+            card = f'<img src="assets/{quote(path.stem)}.png" alt="{alt}"><div>{card}</div>'
+        cards.append(f'<a class="card" href="{quote(path.stem)}.html">{card}</a>')
+    index = _prose((TEMPLATES / "index.md").read_text(encoding="utf-8"))
+    index.cells.append(nbformat.v4.new_raw_cell("\n".join(cards), metadata={"raw_mimetype": "text/html"}))
+    return index
+
+
+def _summary(notebook: NotebookNode) -> str:
+    """The paragraph that opens with "What we find", as plain text."""
+    text = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    found = re.search(r"^\*\*What we find\.\*\*(.+(?:\n.+)*)", text, re.MULTILINE)
+    return BeautifulSoup(markdown2html(found[1].strip()), "html.parser").text.strip() if found else ""
+
+
+def _data_name(notebook: NotebookNode) -> str:
+    """The first sentence of the first output."""
+    return re.split(r"(?<=\.)\s+(?=[A-Z])|\n", data_source(notebook))[0]
+
+
+def _picture(notebook: NotebookNode, figures: Path) -> bytes | None:
+    """The figure that the notebook's metadata names, if this run made it; or else its first picture."""
+    name = f"{notebook.metadata.get('lesson', {}).get('picture')}.png"
+    if name in notebook.metadata.get("sparsebci", {}).get("figures", []) and (figures / name).is_file():
+        return (figures / name).read_bytes()
+    pictures = (output.get("data", {}).get("image/png") for output in outputs(notebook))
+    return next((base64.b64decode(each) for each in pictures if each), None)
 
 
 def _relink(page: BeautifulSoup, folder: Path, names: dict[Path, str], root: Path, out: Path) -> None:

@@ -1,29 +1,56 @@
-"""Show a notebook's progress in the terminal, and keep progress bars out of what is saved."""
+"""Show the notebooks' progress in the terminal, and keep progress bars out of what is saved."""
 
 from __future__ import annotations
 
 import re
 import shutil
 import sys
+import threading
 import time
 
 from nbformat import NotebookNode
 
 _BAR = re.compile(r"\[[\d:]+[<,].*\]\s*$")  # tqdm's closing "[00:03<00:09, 1.2subject/s]"
-_INDENT = " " * 6
 SECONDS_BETWEEN_LOG_LINES = 5
 
 
-class Progress:
-    """One line that is redrawn on a terminal; an occasional new line in a log."""
+class Board:
+    """The terminal: finished lines, and under them one that is redrawn with every running notebook."""
 
     def __init__(self) -> None:
-        self.place, self.logged = "", -float("inf")
+        self.states: dict[str, str] = {}
+        self.lock = threading.RLock()
+
+    def print(self, text: str) -> None:
+        """Add a finished line."""
+        with self.lock:
+            self._redraw([])
+            print(_printable(text), flush=True)
+            self._redraw(list(self.states.values()))
+
+    def set(self, name: str, state: str) -> None:
+        """Show how far a notebook is; an empty state removes it."""
+        with self.lock:
+            self.states[name] = state and f"{name}: {state}"
+            self._redraw(list(self.states.values()))
+
+    def _redraw(self, states: list[str]) -> None:
+        if sys.stdout.isatty():
+            states, width = list(filter(None, states)), shutil.get_terminal_size().columns - 1
+            line = " | ".join(state[: width // len(states) - 3] for state in states)
+            print(_printable(line)[:width].ljust(width), end="\r", flush=True)
+
+
+class Progress:
+    """One notebook's cell and latest progress bar: on the board, or now and then as a line in a log."""
+
+    def __init__(self, board: Board, name: str) -> None:
+        self.board, self.name, self.place, self.logged = board, name, "", -float("inf")
 
     def at(self, place: str) -> None:
         """A cell has started."""
         self.place = place
-        self._redraw(place)
+        self.board.set(self.name, place)
 
     def write(self, text: str) -> None:
         """Take the kernel's standard output and relay its latest progress bar."""
@@ -31,25 +58,13 @@ class Progress:
         if not bars:
             return
         numbers = re.sub(r"\|.*\|", "", bars[-1]).strip()  # the drawn bar would push them off the screen
-        line = _printable(f"{self.place}  {numbers}")
-        self._redraw(line)
+        self.board.set(self.name, f"{self.place}  {numbers}")
         if not sys.stdout.isatty() and time.monotonic() - self.logged > SECONDS_BETWEEN_LOG_LINES:
             self.logged = time.monotonic()
-            print(_INDENT + line, flush=True)
+            self.board.print(f"      {self.name}: {self.place}  {numbers}")
 
     def flush(self) -> None:
         """Nothing is held back; papermill expects a file."""
-
-    def finish(self, text: str = "") -> None:
-        """Clear the line, and leave `text` in its place."""
-        self._redraw("")
-        if text:
-            print(_INDENT + _printable(text), flush=True)
-
-    def _redraw(self, line: str) -> None:
-        if sys.stdout.isatty():
-            width = shutil.get_terminal_size().columns - 1
-            print((_INDENT + line)[:width].ljust(width), end="\r", flush=True)
 
 
 def _printable(text: str) -> str:

@@ -18,7 +18,7 @@ from sparsebci.files import write_atomically
 from . import Failure
 from .environment import PATH_VARIABLES
 from .notebooks import code_cells, data_source, find_notebooks, read_notebook, write_notebook
-from .verdicts import verdicts_page
+from .verdicts import verdicts_figure, verdicts_page
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -55,6 +55,7 @@ def publish(root: Path, paths: Sequence[Path], results: Path, *, allow_simulated
         _take_outputs(notebooks[path], executed, path.name, _machine_paths(root, results))
         figures |= {name: (results / "figures" / name).read_bytes() for name in _figures(executed)}
     verdicts = verdicts_page(notebooks)
+    figures["verdicts.png"] = verdicts_figure(notebooks)
 
     for path in paths:
         write_notebook(path, notebooks[path])

@@ -1,4 +1,4 @@
-"""Gather the notebooks' claims and deviations on one Markdown page."""
+"""Gather the notebooks' claims and deviations on one Markdown page, and in one figure."""
 
 from __future__ import annotations
 
@@ -6,53 +6,75 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from nbformat import NotebookNode
 
 from .notebooks import has_tag, note, outputs, title
 
-INTRODUCTION = """\
-# Verdicts and deviations
+TEMPLATE = Path(__file__).with_name("templates") / "verdicts.md"
+COLUMNS = ["claim", "paper", "ours", "holds if", "verdict", "remarks"]
+NO_VERDICT = ("illustration only", "simulated: no verdict")
 
-`./run_all.sh --publish` writes this page from the notebooks' outputs; to change it, change a notebook.
 
-A claim holds if our whole 95% interval meets its condition, and does not hold if none of it does. Otherwise,
-and always on simulated data, it can't be judged. A verdict is about the data named beside it, which need not
-be the paper's own."""
+def _claims(notebook: NotebookNode, control: bool) -> list[dict[str, Any]]:
+    rows = [row for output in outputs(notebook) for row in note(output, "claims") or []]
+    return [row for row in rows if row.get("control", False) == control]
+
+
+def _tally(notebooks: Iterable[NotebookNode], control: bool) -> str:
+    counts = Counter(row["verdict"] for notebook in notebooks for row in _claims(notebook, control))
+    verdicts = [(verdict, count) for verdict, count in counts.most_common() if verdict not in NO_VERDICT]
+    listed = "; ".join(f"{verdict}, {count}" for verdict, count in verdicts)
+    return f"{sum(count for _, count in verdicts)} ({listed})" if verdicts else "none"
 
 
 def verdicts_page(notebooks: Mapping[Path, NotebookNode]) -> str:
     """The text of docs/verdicts.md."""
-    parts = [INTRODUCTION]
+    tallies = {"papers": _tally(notebooks.values(), False), "controls": _tally(notebooks.values(), True)}
+    parts = [TEMPLATE.read_text(encoding="utf-8").format(**tallies).strip()]
     for path, notebook in notebooks.items():
-        claims = [claim for output in outputs(notebook) for claim in note(output, "claims") or []]
+        tables = [output for output in outputs(notebook) if note(output, "claims")]
         deviations = [cell.source for cell in notebook.cells if has_tag(cell, "deviations")]
-        if claims or deviations:
-            parts += [f"## {title(notebook)}", f"Notebook: [{path.stem}](../notebooks/{path.name})."]
-        if claims:
-            if mode := notebook.metadata.get("sparsebci", {}).get("mode"):
-                parts[-1] += f" From a {mode} run."
-            tally = Counter(claim["verdict"] for claim in claims).most_common()
-            parts[-1] += f" Verdicts: {', '.join(f'{verdict} ({count})' for verdict, count in tally)}."
-            parts.append(_table(claims))
+        if tables or deviations:
+            mode = notebook.metadata.get("sparsebci", {}).get("mode")
+            link = f"Notebook: [{path.stem}](../notebooks/{path.name})."
+            parts += [f"## {title(notebook)}", link + (f" From a {mode} run." if mode else "")]
+        for output in tables:
+            rows = [_cells(row) for row in note(output, "claims")]
+            lines = [
+                f"| {' | '.join(map(_plain, row))} |" for row in [COLUMNS, ["---"] * len(COLUMNS), *rows]
+            ]
+            parts += [_plain(note(output, "caption") or ""), "\n".join(lines)]
         parts += [_moved_to_docs(text, path.name) for text in deviations]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def _table(claims: list[dict[str, str]]) -> str:
-    # A saved notebook sorts its keys, so the order of the columns is restored here.
-    order = ["claim", "paper", "ours", "holds", "data", "verdict"]
-    columns = sorted(claims[0], key=lambda key: [*order, key.split()[0]].index(key.split()[0]))
-    rows = [_row(claim.get(column, "") for column in columns) for claim in claims]
-    return "\n".join([_row(columns), _row("---" for _ in columns), *rows])
+def verdicts_figure(notebooks: Mapping[Path, NotebookNode]) -> bytes:
+    """figures/verdicts.png: the papers' claims, on the groups that are large enough for a verdict."""
+    from sparsebci.plots.claims import effects  # here, since Matplotlib would slow every other command
+    from sparsebci.plots.style import to_png
+
+    sections: dict[str, list[dict[str, Any]]] = {}
+    for notebook in notebooks.values():
+        rows = [row for row in _claims(notebook, False) if "value" in row]
+        for row in [row for row in rows if row["verdict"] not in NO_VERDICT] or rows:
+            author = title(notebook).partition("· ")[2].partition(":")[0]
+            sections.setdefault(f"{author}, on {row['data']}", []).append(row)
+    return to_png(effects(sections, "as in the headings"), dpi=130, small=True)
 
 
-def _row(cells: Iterable[str]) -> str:
-    texts = (re.sub(r"([\\|*_`<$])", r"\\\1", " ".join(str(cell).split())) for cell in cells)
-    return f"| {' | '.join(texts)} |"
+def _cells(row: Mapping[str, Any]) -> list[Any]:
+    """A row from `weigh`, or one from `judge`, which has other names for two of the columns."""
+    judged = {"ours": row.get("ours [95% interval]", ""), "remarks": row.get("data", "")}
+    return [row.get(column, judged.get(column, "")) for column in COLUMNS]
+
+
+def _plain(text: Any) -> str:
+    return re.sub(r"([\\|*_`<$])", r"\\\1", " ".join(str(text).split()))
 
 
 def _moved_to_docs(markdown: str, name: str) -> str:
-    """A cell's text one heading level down, with links that work from docs/."""
-    markdown = re.sub(r"(?m)^(#+ )", r"#\1", markdown.strip()).replace("](#", f"]({name}#")
-    return re.sub(r"\]\((?=[\w-]+\.ipynb)", "](../notebooks/", markdown)
+    """A cell's text under a third-level heading, with links that work from docs/."""
+    markdown = re.sub(r"(?m)^#+ ", "### ", markdown.strip()).replace("](#", f"]({name}#")
+    return re.sub(r"\]\((?=[\w-]+\.ipynb)", "](../notebooks/", markdown).replace("](../docs/", "](")

@@ -24,25 +24,35 @@ async (root) => {
 
   const before = { pixels: pixels(), caption: caption(), edges: edges() };
   const watching = new AbortController(), options = { capture: true, signal: watching.signal };
-  let released = performance.now(), shown = null, jump = 0;
+  const shown = [];
+  let pressed = performance.now(), released = pressed, loaded = false, jump = 0;
+  document.addEventListener("pointerdown", (event) => (pressed = event.timeStamp), options);
   document.addEventListener("pointerup", (event) => (released = event.timeStamp), options);
-  image.addEventListener("load", () => nextFrame().then(() => (shown = performance.now())), options);
+  image.addEventListener("load", () => (loaded = true), options);
   (async () => {
-    for (; !watching.signal.aborted; await nextFrame())
+    // Pictures are counted once a screen refresh: one that was replaced before it was painted is none.
+    for (; !watching.signal.aborted; await nextFrame()) {
+      if (loaded) shown.push(performance.now());
+      loaded = false;
       jump = Math.max(jump, ...edges().map((edge, i) => Math.abs(edge - before.edges[i])));
+    }
   })();
 
   root.outcome = async (seconds) => {
     const waitFor = async (done, milliseconds) => {
       for (const end = performance.now() + milliseconds; !done() && performance.now() < end; ) await nextFrame();
     };
-    await waitFor(() => shown !== null || caption().startsWith("Error"), 1000 * seconds);
-    await waitFor(() => caption() !== before.caption, 2000); // it travels in a message of its own
+    await waitFor(() => shown.length || caption().startsWith("Error"), 1000 * seconds);
+    // A backlog would keep the pictures coming; a slow drawing needs a longer silence to prove there is none.
+    const silence = Math.max(600, 2 * ((shown[0] ?? pressed) - pressed));
+    await waitFor(() => performance.now() - Math.max(released, ...shown) > silence, 1000 * seconds);
     await image.decode();
-    await nextFrame();
     watching.abort();
     return {
-      milliseconds: shown === null ? null : shown - released,
+      seconds_held: (released - pressed) / 1000,
+      pictures_while_held: shown.filter((time) => time <= released).length,
+      pictures_after: shown.filter((time) => time > released).length,
+      milliseconds_after: Math.max(released, ...shown) - released,
       picture_changed: pixels().some((value, i) => value !== before.pixels[i]),
       caption_changed: caption() !== before.caption,
       caption: caption(),

@@ -11,6 +11,21 @@ matplotlib.use("Agg")
 REAL_RECORDINGS = ("S001R04.edf", "S001R06.edf", "MotorImagery.mat", "subject_01_session_01.npz")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the browser and whole notebooks")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: drives a browser or runs whole notebooks; needs --slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Deselect, so that a skipped test always means that something is missing."""
+    if not config.getoption("--slow"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_folders(tmp_path_factory):
     home = tmp_path_factory.mktemp("home")

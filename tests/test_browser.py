@@ -3,23 +3,30 @@
 ipywidgets swallows a callback's errors, so a notebook that runs proves nothing about its sliders.
 """
 
+import base64
+import io
 import os
 import re
 from pathlib import Path
 from unittest import mock
 from urllib.parse import unquote, urlsplit
 
+import numpy as np
 import pytest
 from bs4 import BeautifulSoup
+from PIL import Image
 
 from benchmarks.sliders import time_notebook
 from runner import ROOT, browser, cli, commands
 from runner.browser import EXPLORER
 from runner.environment import anchor_paths
 from runner.notebooks import code_cells, note, outputs, read_notebook
+from sparsebci.course import toys
+from sparsebci.plots.explorer import Control, Explorer, Frame
 from tiny_project import DRAW, START, add_course, add_notebook
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.browser,
     pytest.mark.skipif(not browser.find_chromium(), reason=browser.NO_CHROMIUM),
 ]
@@ -36,20 +43,45 @@ def assert_calm(move):
     assert move.jump < 2, f"the layout jumped: {move}"
 
 
-def check_explorer(explorer):
-    """The main slider changes picture and caption; no control fails or moves the page."""
+def check_explorer(explorer, room):
+    """It fits in `room` pixels, every control does something, and none fails or moves the page."""
     main, *others = browser.sliders(explorer)
+    assert explorer.bounding_box()["height"] <= room, "it does not fit the screen"
     start, last = browser.slider_position(main)
     move = browser.drag(explorer, main, 0 if start > last / 2 else last)
     assert_calm(move)
     assert move.picture_changed and move.caption_changed, f"the slider did too little: {move}"
+    browser.drag(explorer, main, start)  # at an end, another control may rightly have no effect
+    moves = []
     for slider in others:
         start, last = browser.slider_position(slider)
-        assert_calm(browser.drag(explorer, slider, 0 if start > last / 2 else last, patience=10))
+        moves.append(browser.drag(explorer, slider, 0 if start > last / 2 else last, patience=10))
     for menu in explorer.locator("select").all():
         other = menu.evaluate("menu => (menu.selectedIndex + 1) % menu.length")
         if other != menu.evaluate("menu => menu.selectedIndex"):
-            assert_calm(browser.choose(explorer, menu, other, patience=10))
+            moves.append(browser.choose(explorer, menu, other, patience=10))
+    for move in moves:
+        assert_calm(move)
+        assert move.picture_changed or move.caption_changed, f"a control did nothing: {move}"
+
+
+def cut_off(page, width):
+    """Whatever sticks out of the page or hides behind a scroll bar, at this width."""
+    page.set_viewport_size({"width": width, "height": 768})
+    return page.evaluate(
+        """async () => {
+            document.querySelectorAll("details").forEach((each) => (each.open = true));
+            for (let frame = 0; frame < 5; frame++) await new Promise(requestAnimationFrame);
+            const edge = document.querySelector("main").getBoundingClientRect().right;
+            const parts = (names) => [...document.querySelectorAll(names)];
+            return [
+                ...parts("main :is(table, img, label, code, mjx-container > svg)")
+                    .filter((each) => each.getBoundingClientRect().right > edge),
+                ...parts("html, pre, table, mjx-container[display]")
+                    .filter((each) => each.scrollWidth > each.clientWidth + 1),
+            ].map((each) => `${each.tagName}: ${each.textContent.slice(0, 60)}`);
+        }"""
+    )
 
 
 def check_in_lab(path, **parameters):
@@ -61,7 +93,7 @@ def check_in_lab(path, **parameters):
         assert explorers.count() == expected > 0
         before = pictures.count()
         for explorer in explorers.all():
-            check_explorer(explorer)
+            check_explorer(explorer, page.locator(".jp-WindowedPanel-outer").bounding_box()["height"])
             output = explorer.locator("xpath=ancestor::*[contains(@class, 'jp-OutputArea-child')]")
             assert output.locator("img").count() == 1
         assert pictures.count() == before, "a slider left a picture behind"
@@ -92,8 +124,11 @@ def check_on_site(site, path):
         explorers = page.locator(EXPLORER).all()
         assert len(explorers) == sum(bool(note(output, "explorer")) for output in outputs(executed)) > 0
         for explorer in explorers:
-            check_explorer(explorer)
+            check_explorer(explorer, page.viewport_size["height"])
             assert explorer.locator("img").count() == 1
+        assert cut_off(page, 1100) == cut_off(page, 360) == []
+        page.goto((site / "index.html").as_uri())
+        assert cut_off(page, 360) == []
         assert faults == []
     for name in (file.name, "index.html"):
         check_links(site / name)
@@ -137,8 +172,8 @@ def test_a_small_site_links_its_pages(tmp_path):
     check_on_site(site, path)
     page = BeautifulSoup((site / "01_a.html").read_bytes(), "html.parser")
     links = [link["href"] for link in page.select(".prose p a, footer a")]
-    assert links == ["02_b.html", "docs_terms.html#long-words", "02_b.html"]
-    assert page.select_one("details .highlight").text.strip() == "answer = 4"
+    assert links == ["02_b.html", "docs_terms.html#long-words", "02_b.html", "02_b.html"]
+    assert page.select_one(".prose details .highlight").text.strip() == "answer = 4"
 
 
 @pytest.mark.parametrize(
@@ -156,9 +191,31 @@ def test_a_broken_slider_is_caught(tmp_path, drawing, complaint):
         check_in_lab(add_notebook(tmp_path, "01_a", START + DRAW, explorer))
 
 
-def test_the_benchmark_counts_the_time_to_draw(tmp_path):
+def test_a_slow_drawing_skips_values_and_a_quick_one_follows(tmp_path):
     slow = "import time\ndef slow(slope):\n    time.sleep(0.3)\n    return draw(slope)"
-    explorer = "Explorer(slow, 'A line.', slope=Control('Slope', range(4), 1)).show()"
-    [row] = time_notebook(add_notebook(tmp_path, "01_a", START + DRAW, slow, explorer))
-    assert (row["notebook"], row["explorer"]) == ("01_a", "1: Slope")
-    assert row["max_ms"] >= row["median_ms"] >= 300
+    quick = "import numpy as np\nquick = lambda slope: Frame(np.full((900, 90, 4), slope, 'u1'), str(slope))"
+    shown = [f"Explorer({f}, 'A line.', slope=Control('Slope', range(60))).show()" for f in ("slow", "quick")]
+    slow, quick = time_notebook(add_notebook(tmp_path, "01_a", START + DRAW, slow, quick, *shown))
+    assert slow["ends on the last value"] and quick["ends on the last value"]
+    assert slow["pictures after release"] <= 3, "values were queued"
+    assert slow["pictures a second"] < min(1 / 0.3, quick["pictures a second"])
+    assert quick["pictures"] > quick["pictures after release"] + 1, "nothing moved before the release"
+
+
+def test_a_page_shows_the_pixels_that_python_drew(tmp_path):
+    explorer = toys.l1_ball()
+    explorer.controls["shift"] = Control("shift", [0, 30], menu=True)
+    draw = explorer.draw
+    explorer = Explorer(
+        lambda rho, shift: Frame(np.roll(draw(rho=rho).picture, shift, axis=1), f"</script>{rho} {shift}"),
+        "A ball.",
+        **explorer.controls,
+    )
+    with browser.new_page() as page:
+        page.set_content(explorer.frames_html())
+        root = page.locator(EXPLORER)
+        browser.choose(root, root.locator("select"), 1)
+        assert browser.drag(root, browser.sliders(root)[0], 20).caption == "</script>0.4 30"
+        png = base64.b64decode(root.locator("img").get_attribute("src").partition(",")[2])
+    error = np.abs(np.array(Image.open(io.BytesIO(png)), int) - explorer.render(rho=0.4, shift=30)[0])
+    assert error.max() < 32 and error.mean() < 0.2

@@ -3,8 +3,10 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from unittest import mock
 
@@ -79,7 +81,7 @@ def test_the_script_works_from_anywhere_with_its_own_kernel(tmp_path):
     "source, reason",
     [
         ("1 / 0", "ZeroDivisionError"),
-        ("import time; time.sleep(600)", "more than 5 s"),
+        ("import time; time.sleep(600)", "more than 2 s"),
         ("import os; os._exit(1)", "kernel died"),
         ("raise SystemExit(0)", "exited"),
     ],
@@ -87,8 +89,23 @@ def test_the_script_works_from_anywhere_with_its_own_kernel(tmp_path):
 def test_a_failure_names_notebook_and_cell(tmp_path, source, reason):
     add_notebook(tmp_path, "01_a", "print('before')", source, "print('after')")
     with pytest.raises(Failure, match=f"(?s)01_a.ipynb failed in cell 4 of 5.*{reason}"):
-        command(tmp_path, "--timeout", 5 if "sleep" in source else 600)
+        command(tmp_path, "--timeout", 2 if "sleep" in source else 600)
     assert outputs(read_notebook(tmp_path / "results" / "01_a.ipynb"))[0].text == "before\n"
+
+
+def test_a_kernel_that_trips_on_its_way_out_prints_no_traceback(tmp_path, capfd):
+    """ipykernel sometimes meets a closed socket while it shuts down; this one always does."""
+    trip = """\
+import pathlib
+async def trip(message):
+    pathlib.Path("tripped").touch()
+    raise OSError("Socket operation on non-socket")
+get_ipython().kernel.process_control = trip
+"""
+    add_notebook(tmp_path, "01_a", trip)
+    command(tmp_path)
+    assert (tmp_path / "results" / "tripped").exists()
+    assert capfd.readouterr().err == ""
 
 
 def test_a_failure_sets_the_status_and_spares_the_other_notebooks(tmp_path, monkeypatch, capsys):
@@ -101,6 +118,65 @@ def test_a_failure_sets_the_status_and_spares_the_other_notebooks(tmp_path, monk
     assert outputs(read_notebook(tmp_path / "results" / "02_b.ipynb"))
 
 
+def test_notebooks_run_side_by_side_and_keep_their_own_figures(tmp_path):
+    for mine, other in ["ab", "ba"]:  # each waits for the other, so one after the other would time out
+        add_notebook(
+            tmp_path,
+            f"0{ord(mine) - 96}_{mine}",
+            "import os, pathlib, time\nfigures = pathlib.Path(os.environ['SPARSEBCI_FIGURES'])",
+            f"figures.mkdir()\n(figures / '{mine}.png').touch()\npathlib.Path('{mine}').touch()",
+            f"while not os.path.exists('{other}'): time.sleep(0.05)",
+        )
+    command(tmp_path, "--at-once", 2, "--timeout", 60)
+    executed = sorted((tmp_path / "results").glob("*.ipynb"))
+    assert [read_notebook(path).metadata.sparsebci.figures for path in executed] == [["a.png"], ["b.png"]]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_ends_every_kernel_and_starts_no_other(tmp_path):
+    shutil.copytree(ROOT / "runner", tmp_path / "runner")
+    shutil.copy(ROOT / "run_all.py", tmp_path)
+    for name in ("01_a", "02_b", "03_c"):
+        add_notebook(tmp_path, name, "import os, time\nos.mkdir(f'{os.getpid()}.pid')\ntime.sleep(120)")
+    arguments = ["--current-env", "--dataset", "simulated", "--at-once", "2"]
+    with subprocess.Popen(
+        [sys.executable, tmp_path / "run_all.py", *arguments],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    ) as run:
+        while len(list(tmp_path.glob("results/*.pid"))) < 2 and run.poll() is None:
+            time.sleep(0.1)
+        run.send_signal(signal.SIGINT)
+        assert (run.communicate(timeout=60)[1].strip(), run.returncode) == (b"Interrupted.", 130)
+    first, second = tmp_path.glob("results/*.pid")
+    for kernel in (first, second):
+        with pytest.raises(ProcessLookupError):
+            os.kill(int(kernel.stem), 0)
+
+
+def test_the_front_page_has_pictures_papers_and_findings(tmp_path):
+    add_course(tmp_path)
+    command(tmp_path)
+    results = tmp_path / "results"
+    first, second = BeautifulSoup((results / "index.html").read_bytes(), "html.parser").select("a.card")
+    assert first["href"] == "01_a.html"
+    assert [each.text for each in first.select("h2, p")] == [
+        "Lesson 01_a",
+        "Euclid & others",
+        "Most lines\nrise.",
+        "This run: Lines <b>rise</b> by $1.",
+    ]
+    assert (results / first.img["src"]).read_bytes() == (results / "figures/lines_fig1_rise.png").read_bytes()
+    assert second.select("p")[-1].text == "Data: none" and not second.img
+
+    page = BeautifulSoup((results / "01_a.html").read_bytes(), "html.parser")
+    folded = page.select("details.setup:not([open])")
+    assert [each.summary.text for each in folded] == ["Parameters", "Parameters of this run", "Set-up"]
+    assert "Data: Ruled" in page.select_one("main > .output").text
+    assert page.select(".sparsebci-explorer script")
+
+
 @pytest.mark.parametrize(
     "arguments, message",
     [
@@ -109,6 +185,7 @@ def test_a_failure_sets_the_status_and_spares_the_other_notebooks(tmp_path, monk
         (["-p", "files", "absent.edf"], "no file .*absent.edf"),
         (["-p", "events", "{a: "], "Cannot read"),
         (["-p", "mode", "slow"], "quick or full"),
+        (["--download", "paper"], "Unknown data set 'paper'.*papers and quick"),
         (["--out", "notebooks"], "would replace"),
         (["--out", "student"], "would replace"),
     ],
@@ -184,14 +261,14 @@ def test_publishing_writes_outputs_and_nothing_else(tmp_path):
     assert [(c.id, c.source, c.metadata) for c in after.cells] == [
         (c.id, c.source, c.metadata) for c in before.cells
     ]
-    assert set(after.metadata) == {"kernelspec", "sparsebci"}
+    assert set(after.metadata) == {"kernelspec", "lesson", "sparsebci"}
     assert [cell.execution_count for cell in code_cells(after)] == list(range(1, 8))
     assert outputs(after)[1].metadata["image/png"]["alt"] == "A rising <line>"
     printed, widget = outputs(read_notebook(other))
     assert printed.text == "full results\n" and list(widget.data) == ["text/plain"]
     assert (tmp_path / "figures" / "lines_fig1_rise.png").read_bytes().startswith(b"\x89PNG")
     verdicts = (tmp_path / "docs" / "verdicts.md").read_text()
-    assert "| Lines \\|rise\\| | 1 | 1 [0, 2] | holds |" in verdicts
+    assert "| Lines \\|rise\\| | 1 | 1 [0, 2] |  | holds |" in verdicts
     assert "### Deviations" in verdicts and "(../notebooks/02_b.ipynb)" in verdicts
 
     page = BeautifulSoup((tmp_path / "results" / "01_a.html").read_bytes(), "html.parser")
@@ -202,7 +279,7 @@ def test_publishing_writes_outputs_and_nothing_else(tmp_path):
     add_notebook(tmp_path, "02_b")
     path.write_text(path.read_text().replace('name=\\"lines_fig1_rise', 'name=\\"lines_fig2_rise'))
     command(tmp_path, "--publish", "--quick", "--only", "01")
-    assert sorted(os.listdir(tmp_path / "figures")) == ["lines_fig2_rise.png", "mine.png"]
+    assert sorted(os.listdir(tmp_path / "figures")) == ["lines_fig2_rise.png", "mine.png", "verdicts.png"]
 
 
 def test_publishing_is_all_or_nothing(tmp_path):

@@ -1,6 +1,7 @@
 """The command line and the virtual environment, with pip replaced by a recorder."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -76,6 +77,39 @@ def test_a_failed_install_is_not_trusted(root, installer):
     assert installer.steps[-2:] == ["venv", "notebooks"]
 
 
+@pytest.mark.parametrize("own", ["3.15", "3.13 32-bit", "3.14 free-threaded"])
+def test_a_python_that_the_pins_support_is_preferred(monkeypatch, own):
+    assert environment.supported_python() == [sys.executable]
+    installed = {sys.executable: own, "at/python3.14": "3.14 PyPy", "at/py -3.12": "3.12"}
+    monkeypatch.setattr(shutil, "which", lambda name: f"at/{name}")
+    monkeypatch.setattr(environment, "_described", lambda command: installed.get(" ".join(command), ""))
+    assert environment.supported_python() == ["at/py", "-3.12"]
+    del installed["at/py -3.12"]
+    with pytest.raises(Failure, match=f"no wheels for Python {own}.*3.11 to 3.14.*Install Python 3.14"):
+        environment.supported_python()
+
+
+@pytest.mark.parametrize(
+    ("log", "cause"),
+    [
+        ("ERROR: No matching distribution found for h5py==3.16.0", "no wheel of h5py==3.16.0"),
+        ("Retrying after NewConnectionError\nNo matching distribution found for h5py", "Check the network"),
+        ("ERROR: something else", "pip.log"),
+    ],
+)
+def test_the_network_is_blamed_only_when_it_failed(root, installer, monkeypatch, log, cause):
+    def call(command):
+        if "--log" not in command:
+            return installer(command)
+        Path(command[command.index("--log") + 1]).write_text(log)
+        return 1
+
+    monkeypatch.setattr(subprocess, "call", call)
+    with pytest.raises(Failure, match=cause) as caught:
+        environment.ensure_environment(root, {"notebooks"})
+    assert ("the network" in str(caught.value)) == ("network" in cause)
+
+
 def test_help_needs_only_the_standard_library():
     done = subprocess.run(
         [sys.executable, "-S", ROOT / "run_all.py", "--help"], capture_output=True, text=True
@@ -112,16 +146,3 @@ def test_pytest_gets_its_arguments_and_the_callers_files(monkeypatch, tmp_path):
     commands.test(cli.parse(["--current-env", "test", "-k", "a or b", "test_x.py::test_y", "--co"]), ROOT)
     assert started[-4:] == ["-k", "a or b", f"{tmp_path / 'test_x.py'}::test_y", "--co"]
     assert Path.cwd() == ROOT
-
-
-def test_download_tries_every_open_set_and_names_the_failures(monkeypatch):
-    asked = []
-
-    def call(command):
-        asked.append(command[1:])
-        return command[-1] == "iia-a09"
-
-    monkeypatch.setattr(subprocess, "call", call)
-    with pytest.raises(Failure, match="Could not download iia-a09 "):
-        commands.download()
-    assert asked == [["-m", "sparsebci", "download", name] for name in ("physionet", "iia-a09", "bi2012")]

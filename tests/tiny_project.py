@@ -25,6 +25,23 @@ Explorer(draw, "A line.", **controls).show(interactive)
 """
 CLAIMS = """\
 show_claims([{"claim": "Lines |rise|", "paper": "1", "ours [95% interval]": "1 [0, 2]", "verdict": "holds"}])
+say("Found.", {"sparsebci": {"finding": "Lines <b>rise</b> by $1."}})
+"""
+LONG_SUM = " + ".join(f"x_{{{n}}}" for n in range(24))
+WIDE = f"""\
+$${LONG_SUM}$$
+
+$${LONG_SUM} \\tag{{2}}$$
+
+Inline, ${LONG_SUM}$ and `{"a" * 120}`.
+
+| {"heading | " * 16}
+| {"--- | " * 16}
+| {"12345.678 | " * 16}
+
+```python
+{"b" * 150}
+```
 """
 
 
@@ -49,7 +66,9 @@ def lesson():
     return [
         text("## The slope\n\nIt is $a_1$ in\n\n$$\\boldsymbol{y} = a_1 x, \\quad a_1 < 10 \\tag{1}$$"),
         text("See [the next](02_b.ipynb), [the terms](../docs/terms.md#long-words) and [code](../lib/a.py)."),
-        code(START + DRAW),
+        text(WIDE),
+        text("**What we find.** *Most* lines\n[rise](02_b.ipynb).\n\nMore."),
+        code(START + DRAW, "setup"),
         code(FIGURE),
         code(EXPLORER),
         *exercise(),
@@ -64,7 +83,7 @@ def add_notebook(root, name, *cells):
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook = new_notebook(
         cells=[text(f"# Lesson {name}"), code(PARAMETERS, "parameters"), *cells],
-        metadata={"kernelspec": kernel},
+        metadata={"kernelspec": kernel, "lesson": {"paper": "Euclid & others", "picture": "lines_fig1_rise"}},
     )
     path = root / "notebooks" / f"{name}.ipynb"
     path.parent.mkdir(parents=True, exist_ok=True)

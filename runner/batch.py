@@ -1,0 +1,85 @@
+"""Execute several notebooks side by side, each in a kernel of its own."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+from joblib import cpu_count
+from nbformat import NotebookNode
+
+from . import Failure
+from .execution import Kernels, execute
+from .notebooks import data_source
+from .progress import Board
+
+# A long notebook that started last would leave the other cores idle.
+SLOWEST_FIRST = ("03", "05", "06", "04", "01", "02", "00")
+# A kernel takes half a gigabyte. In a full run each also has a worker a core, so two fill all gaps.
+MOST_AT_ONCE = {"quick": 4, "full": 2}
+THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def execute_all(
+    notebooks: Mapping[Path, NotebookNode],
+    out: Path,
+    *,
+    mode: str,
+    at_once: int | None = None,
+    required: Callable[[Path, NotebookNode], None] | None = None,
+    **options: Any,
+) -> None:
+    """Execute `notebooks` into `out`, with the `options` of `execute`, and report the failures at the end.
+
+    With `required`, a check of each executed notebook, the first failure stops them all.
+    """
+    at_once = min(at_once or min(cpu_count(), MOST_AT_ONCE[mode]), len(notebooks))
+    kernels, board = Kernels(_share_of_cores(at_once, mode)), Board()
+
+    def one(path: Path) -> str:
+        started = time.monotonic()
+        board.print(f"Started {path.stem}")
+        executed = execute(notebooks[path], out / path.name, kernels, board, **options)
+        if required:
+            required(path, executed)
+        return f"{time.monotonic() - started:.0f} s. {data_source(executed)}"
+
+    order = sorted(notebooks, key=_rank) if at_once > 1 else list(notebooks)
+    failures, started = {}, time.monotonic()
+    pool = ThreadPoolExecutor(at_once)
+    try:
+        paths = {pool.submit(one, path): path for path in order}
+        for number, done in enumerate(as_completed(paths), 1):
+            try:
+                outcome = done.result()
+            except Failure as failure:
+                if required:
+                    raise
+                outcome, failures[paths[done]] = "failed; the reason is at the end", str(failure)
+            board.print(f"[{number}/{len(paths)}] {paths[done].stem}: {outcome}")
+    finally:  # Ctrl-C reaches neither the other threads nor their kernels
+        pool.shutdown(wait=False, cancel_futures=True)
+        kernels.stop()
+        pool.shutdown()
+    if failures:
+        reasons = [failures[path] for path in sorted(failures)]
+        raise Failure("\n\n".join([f"{len(failures)} of {len(notebooks)} notebooks failed.", *reasons]))
+    print(f"All done in {time.monotonic() - started:.0f} s.")
+
+
+def _rank(path: Path) -> int:
+    return (*SLOWEST_FIRST, path.name[:2]).index(path.name[:2])
+
+
+def _share_of_cores(at_once: int, mode: str) -> dict[str, str]:
+    """Variables that keep kernels from crowding one another, where the user has set none."""
+    if at_once == 1:
+        return {}
+    limits = dict.fromkeys(THREAD_LIMITS, "1")
+    if mode == "quick":  # a worker takes longer to start than a quick subject does to evaluate
+        limits["LOKY_MAX_CPU_COUNT"] = str(max(1, cpu_count() // at_once))
+    return {name: os.environ.get(name, value) for name, value in limits.items()}
