@@ -1,4 +1,4 @@
-"""``python -m benchmarks [part ...]`` prints Markdown tables, and fails if a target is missed."""
+"""``python -m benchmarks [part ...]`` prints Markdown tables, and fails if a row's `met` is False."""
 
 from __future__ import annotations
 
@@ -13,14 +13,17 @@ from threadpoolctl import threadpool_limits
 
 from sparsebci.methods.rank import RankWarning
 
-from . import rbf, scaling, selection, sliders, sparse_csp, src
+from . import quick_run, rbf, release, scaling, selection, sliders, sparse_csp, src
 
 PARTS: dict[str, Callable[[], Iterable[dict]]] = {
     "solvers": lambda: chain(sparse_csp.run(), src.run(), rbf.run()),
+    "clarabel": sparse_csp.zhou_rows,
+    "release": release.run,
     "fits": scaling.single_fits,
     "growth": scaling.growth,
     "selection": selection.run,
     "sliders": sliders.run,
+    "quick-run": quick_run.run,
 }
 
 

@@ -35,5 +35,6 @@ def run() -> Iterator[dict]:
                 "method": method,
                 "accuracy": f"{accuracy_of(rows)}",
                 "stable leads by": "" if method == "stable" else f"{gain(ours, rows)}",
+                "ms to choose": 1000 * rows["seconds"].median(),
                 "chance": rows["chance"].mean(),
             }

@@ -70,11 +70,12 @@ def path_row(method: str, data: Case, step: int, target: float) -> dict:
     return row(f"{method}, 99 values", name, f"SLSQP on {len(sample)} of them", times, target, quality, good)
 
 
-def zhou_row(data: Case, target: float) -> dict:
+def zhou_row(data: Case) -> dict:
     """Both filters at rho = 0.9."""
     name, covariances, codes = data
     fit, ours = timed(SDPCSP(0.9, precomputed=True).fit, covariances, codes)
     means = class_means(covariances, codes, normalize_trace=True)
+    clarabel(means[0, :3, :3], means[1, :3, :3], 0.9)  # so that its import is not timed
     optima, theirs = timed(
         lambda: np.array([clarabel(pair[0], pair[1], 0.9) for pair in (means, means[::-1])])
     )
@@ -82,7 +83,23 @@ def zhou_row(data: Case, target: float) -> dict:
     share = (fit.ratio_ / fit.tau_).min()
     quality = f"certified gap {gap:.2%}; {error:.2%} from Clarabel; keeps {share:.4f} of tau"
     good = gap <= 1e-3 and error <= 1.1e-3 and share >= 0.9
-    return row("Zhou, two filters", name, "CVXPY with Clarabel", (ours, theirs), target, quality, good)
+    return row("Zhou, two filters", name, "CVXPY with Clarabel", (ours, theirs), 1, quality, good)
+
+
+def zhou_rows() -> Iterator[dict]:
+    """Five people at 64 channels, and their medians."""
+    at_hand = subjects_at_hand("physionet", task="left-right")
+    rows = []
+    for subject in range(2, 7):
+        name = "physionet" if subject in at_hand else "simulated-mi"
+        options: dict[str, Any] = {"task": "left-right"} if subject in at_hand else {}
+        epochs = load(name, subject, tmax=3.5, **options)
+        rows.append(zhou_row((f"{name} {subject}, 64", *covariances_and_codes(epochs))))
+        yield rows[-1]
+    medians = {
+        key: float(np.median([each[key] for each in rows])) for key in ("ours_s", "baseline_s", "ratio")
+    }
+    yield rows[0] | medians | {"data": "median", "target": 100, "quality": "", "met": medians["ratio"] >= 100}
 
 
 def selection_row(data: Case) -> dict:
@@ -104,6 +121,5 @@ def run() -> Iterator[dict]:
         yield path_row("Arvaneh", cases[n_channels], step, target)
     for n_channels, step, target in [(22, 1, np.nan), (64, 1, np.nan), (118, 1, 10), (256, 20, np.nan)]:
         yield path_row("Yong", cases[n_channels], step, target)
-    yield zhou_row(cases[22], np.nan)
-    yield zhou_row(cases[64], 40)
+    yield zhou_row(cases[22])
     yield selection_row(cases[64])
