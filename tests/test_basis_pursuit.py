@@ -72,6 +72,14 @@ def test_tolerance_is_certified_on_awkward_atoms(kind):
         assert BasisPursuit(atoms).solve(target, 0.05 * np.linalg.norm(target)).converged
 
 
+def test_tolerance_is_certified_on_features_of_very_different_sizes():
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        atoms = rng.exponential(size=(12, 16)) * np.logspace(0, -6, 12)[:, None]
+        target = rng.normal(size=12)
+        assert BasisPursuit(atoms).solve(target, 0.05 * np.linalg.norm(target)).converged
+
+
 def test_a_target_within_the_tolerance_needs_no_atom():
     assert not BasisPursuit(np.eye(3)).solve(np.full(3, 0.1), 0.5).coefficients.any()
     assert not BasisPursuit(np.eye(3)).solve(np.zeros(3)).coefficients.any()

@@ -148,8 +148,9 @@ def _within_tolerance(atoms: np.ndarray, target: np.ndarray, tolerance: float) -
     used = atoms[:, coefficients != 0]
     residual = target - atoms @ coefficients
     inverse = np.linalg.pinv(used)
-    along = np.sign(coefficients[coefficients != 0]) @ inverse
-    dual = along + (residual - used @ (inverse @ residual)) / max(np.abs(residual @ used).mean(), 1e-300)
+    dual = (residual - used @ (inverse @ residual)) / max(np.abs(residual @ used).mean(), 1e-300)
+    # That division magnifies the rounding left within the span, so set the products with the atoms last.
+    dual += (np.sign(coefficients[coefficients != 0]) - dual @ used) @ inverse
     return _certified(coefficients, dual, atoms, target, tolerance)
 
 
