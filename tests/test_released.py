@@ -20,21 +20,23 @@ from runner import ROOT, cli, commands
 from runner.notebooks import code_cells, find_notebooks, has_tag, read_notebook
 from sparsebci.cli import main
 
-RELEASES = ["ba11a9d", "f219bd8"]
+RELEASES = ["ba11a9d", "f219bd8", "6c99616"]
 FOLDER = ROOT / "tests" / "released"
 NAMES = (FOLDER / "names.txt").read_text().splitlines()[1:]
-PARAMETERS = "dataset subjects mode seed interactive files events band window n_jobs"
+PARAMETERS = "dataset subjects mode seed interactive files events band window n_jobs task"
 READING = "--events --event-table --labels --eeg-channels --exclude --names --marker --stream --sfreq --scale"
 RUNNING = (
     "--only --dataset -p --full --quick --scheduler --download --check-exercises --timeout --at-once --out"
 )
 FLAGS = [
     (main, "select", f"{READING} --sessions --channels --must-keep --available --method --band --window"),
-    (main, "select", "--no-filter --demo --out --overwrite"),
-    (main, "predict", f"{READING} --out"),
-    (main, "download", "--subjects --task"),
+    (main, "select", "--no-filter --keep-spoilt --demo --out --overwrite"),
+    (main, "predict", f"{READING} --sessions --no-filter --adapt --adapt-from --out --overwrite"),
+    (main, "download", "--subjects --task --sfreq --accept"),
     (cli.parse, "run", f"{RUNNING} --publish --allow-simulated --current-env --extra"),
     (cli.parse, "site", RUNNING),
+    (cli.parse, "student", "--record"),
+    (cli.parse, "animation", "--current-env"),
 ]
 
 
@@ -54,7 +56,7 @@ def resolve(name):
 
 
 def test_every_released_name_and_call_still_works():
-    assert len(NAMES) > 350
+    assert len(NAMES) > 500
     broken = []
     for line in NAMES:
         name, *call = line.split()
