@@ -19,12 +19,12 @@ from runner.installer import COMPILED, pip_settings, uv_settings  # noqa: E402
 # MOABB and Jupyter stay out: their own lower bounds would hide ours.
 PACKAGES = ["--editable", str(ROOT), "pyriemann>=0.8", "pytest>=8.2", "edfio>=0.4.10"]
 TESTS = [
-    "tests/data/reading",
+    "tests/io",
     "tests/data/sets/test_named_sets.py",
     "tests/methods/test_examples.py",
-    "tests/methods/test_decoder.py",
+    "tests/tool/test_decoder.py",
     "tests/methods/test_selection.py",
-    "tests/cli/test_command_line.py",
+    "tests/tool/cli/test_command_line.py",
 ]
 
 

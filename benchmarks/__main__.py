@@ -11,7 +11,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from sparsebci.methods.rank import RankWarning
+from sparsebci.methods._core.rank import RankWarning
 
 from . import alarms, install, quick_run, rbf, scaling, selection, sliders, sparse_csp, src
 

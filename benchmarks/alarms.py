@@ -12,13 +12,13 @@ import pandas as pd
 
 from sparsebci import ChannelSelector, load
 from sparsebci.data import subjects_at_hand
-from sparsebci.data.study import Recording
-from sparsebci.evaluation.design import copied_trials, read_design
+from sparsebci.data.recordings import Recording
 from sparsebci.evaluation.estimators import as_covariances
 from sparsebci.evaluation.folds import covariances_and_codes
-from sparsebci.methods.covariances import restrict
-from sparsebci.methods.decoder import Decoder
-from sparsebci.methods.faults import faulty_electrodes, spoilt_trials
+from sparsebci.methods._core.covariances import restrict
+from sparsebci.tool.decoder import Decoder
+from sparsebci.tool.design import copied_trials, read_design
+from sparsebci.tool.faults import faulty_electrodes, spoilt_trials
 
 SETS: list[tuple[str, dict[str, Any]]] = [
     ("physionet", {"task": "left-right"}),

@@ -22,7 +22,7 @@ from runner.chromium import new_page
 from runner.environment import anchor_paths
 from runner.notebooks import with_parameters, write_notebook
 from runner.processes import LAB, own_kernel_first
-from sparsebci.files import write_atomically
+from sparsebci._files import write_atomically
 
 EXPLORER = ".sparsebci-explorer"
 LINKED = ".sbx"  # those that the browser draws; the others are toys, which show pictures

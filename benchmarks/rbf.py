@@ -9,8 +9,9 @@ from sklearn.svm import SVR
 from threadpoolctl import threadpool_limits
 
 from sparsebci import RegressionFilter
+from sparsebci.course.people import choose_recordings
 from sparsebci.course.spueler.protocol import Experiment
-from sparsebci.data.study import choose_recordings, describe
+from sparsebci.data.recordings import describe
 
 TARGET = 100
 N_TRIALS = 300

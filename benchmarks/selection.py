@@ -13,14 +13,16 @@ from typing import Any
 import mne
 import numpy as np
 
-from sparsebci import cli, load
+from sparsebci import load
+from sparsebci.course.people import choose_recordings
 from sparsebci.data import subjects_at_hand
-from sparsebci.data.study import choose_recordings, describe
+from sparsebci.data.recordings import describe
 from sparsebci.evaluation import compare_selectors, over_subjects
 from sparsebci.evaluation.estimators import stand_in_trials
 from sparsebci.evaluation.folds import accuracy_of, gain, rows
 from sparsebci.evaluation.selectors import MONTAGES, pyriemann_choice
 from sparsebci.evaluation.statistics import mean_interval
+from sparsebci.tool import cli
 
 METHODS = ["auto", "pyriemann", "stable"]
 TASKS = ["left-right", "imagery-rest"]

@@ -12,7 +12,7 @@ from sparsebci import SDPCSP, ArvanehSCSP, ChannelSelector, YongSCSP, load
 from sparsebci.data import subjects_at_hand
 from sparsebci.evaluation.folds import covariances_and_codes
 from sparsebci.evaluation.selectors import pyriemann_choice
-from sparsebci.methods.covariances import class_means
+from sparsebci.methods._core.covariances import class_means
 
 from .references import clarabel, slsqp
 

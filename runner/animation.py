@@ -12,11 +12,11 @@ from matplotlib import colormaps
 from PIL import Image
 from playwright.sync_api import Locator, Page
 
+from sparsebci._files import write_atomically
 from sparsebci.course import published, yong
-from sparsebci.drawing.encoding import encoded
-from sparsebci.drawing.style import MAP_COLOURS
-from sparsebci.files import write_atomically
+from sparsebci.plots.encoding import encoded
 from sparsebci.plots.explorers import PathExplorer
+from sparsebci.plots.style import MAP_COLOURS
 
 from . import Failure
 from .chromium import new_page

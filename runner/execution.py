@@ -19,7 +19,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from sparsebci.files import write_atomically
+from sparsebci._files import write_atomically
 
 from . import GARBAGE_THRESHOLD, Failure
 from .exercises import TRIAL_TAG, add_solutions, exercise_faults

@@ -12,7 +12,7 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
-from sparsebci.files import write_atomically
+from sparsebci._files import write_atomically
 
 from . import Failure
 

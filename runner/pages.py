@@ -18,7 +18,7 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
-from sparsebci.files import write_atomically
+from sparsebci._files import write_atomically
 
 from .notebooks import data_source, find_notebooks, note, outputs, read_notebook, title
 

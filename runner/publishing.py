@@ -14,7 +14,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from sparsebci.files import write_atomically
+from sparsebci._files import write_atomically
 
 from . import Failure
 from .environment import PATH_VARIABLES

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sparsebci.files import write_atomically
+from sparsebci._files import write_atomically
 
 from . import Failure
 

@@ -14,11 +14,11 @@ MODULES = [
     "sparsebci",
     "sparsebci.data",
     "sparsebci.evaluation",
-    "sparsebci.methods.decoder",
+    "sparsebci.tool.decoder",
     # These hold what the estimators inherit.
-    "sparsebci.methods.base",
+    "sparsebci.methods._core.base",
     "sparsebci.methods.csp",
-    "sparsebci.methods.sparse",
+    "sparsebci.methods._core.sparse",
     "sparsebci.methods.spueler",
 ]
 

@@ -10,8 +10,8 @@ import pandas as pd
 from nbformat import NotebookNode
 
 from sparsebci.course.published import PREFIX
-from sparsebci.drawing.style import to_png
 from sparsebci.evaluation.verdicts import COLUMNS
+from sparsebci.plots.style import to_png
 from sparsebci.plots.verdicts import in_words, plot_verdicts
 
 from .notebooks import has_tag, note, outputs, title

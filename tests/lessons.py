@@ -9,8 +9,8 @@ import pandas as pd
 from runner import ROOT
 from runner.notebooks import code_cells, find_notebooks, has_tag, read_notebook
 from sparsebci.course import exercise
-from sparsebci.data.channels import eeg_info
 from sparsebci.data.trial_covariances import TrialCovariances
+from sparsebci.io.channels import eeg_info
 
 CAP = ["Fz", "FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz", "O1", "Oz", "O2"]
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from sparsebci.data.caps import IIA_22, IVA_118, PHYSIONET_64
-from sparsebci.data.channels import eeg_info
-from sparsebci.drawing.scalp import cap_layout
+from sparsebci.io.channels import eeg_info
 from sparsebci.plots.explorers import BudgetExplorer, PathExplorer
+from sparsebci.plots.scalp import cap_layout
 
 AWKWARD = ["<img src=x onerror=alert(1)>", "</script>", r"$\bad$", "a&amp;b", "E5", "E6"]
 GROUPS = {

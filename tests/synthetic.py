@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 
-from sparsebci.data.channels import eeg_info
+from sparsebci.io.channels import eeg_info
 
 NAMES = ["C3", "C4", "Cz", "Fz", "Pz", "O1", "O2", "F3"]
 

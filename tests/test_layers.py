@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import importlib
+import re
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -14,15 +15,18 @@ from runner import ROOT
 
 # A stage may import from those before it. Of the stages that share a line, neither knows the other.
 STAGES = [
-    {"_compat", "files"},
-    {"data", "solvers"},
-    {"drawing"},
+    {"_compat", "_files", "_problems"},
+    {"io", "solvers"},
+    {"data"},
     {"methods"},
     {"evaluation"},
     {"plots"},
-    {"course", "cli"},
+    {"tool"},
+    {"course"},
     {"_released", "__main__"},
 ]
+# A fitted estimator draws itself, as MNE's do. It imports this only when asked to.
+DRAWING = ["sparsebci", "plots", "filters"]
 RANK = {stage: rank for rank, stages in enumerate(STAGES) for stage in stages}
 FILES = {
     ".".join(path.relative_to(ROOT / "lib").with_suffix("").parts).removesuffix(".__init__"): path
@@ -51,7 +55,8 @@ EDGES = [(a.split("."), b.split(".")) for a, names in OURS.items() for b in name
 
 def test_no_import_runs_upward_or_by_an_old_path():
     assert len(EDGES) > 300
-    assert [(a, b) for a, b in EDGES if a[1] != b[1] and RANK[b[1]] >= RANK[a[1]]] == []
+    upward = [(a, b) for a, b in EDGES if a[1] != b[1] and RANK[b[1]] >= RANK[a[1]]]
+    assert [(a, b) for a, b in upward if (a[1], b) != ("methods", DRAWING)] == []
     assert set().union(*OURS.values()) <= set(FILES)
 
 
@@ -70,14 +75,19 @@ def test_solvers_know_nothing_of_eeg():
     assert foreign - sys.stdlib_module_names == {"numpy", "scipy", "sklearn"}  # for LibSVM
 
 
-def test_the_estimators_load_at_most_six_modules_of_data():
+def test_the_estimators_load_no_reader_data_set_or_plot():
     estimators = ", ".join(name for name in sparsebci.__all__ if name[0].isupper())
     code = f"import sys; from sparsebci import {estimators}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert 0 < sum(name.startswith("sparsebci.data") for name in loaded.split()) <= 6
+    assert "sparsebci.methods.yong" in loaded
+    assert re.findall(r"sparsebci\.(?:io\.formats|data\.sets|plots|tool|course)", loaded) == []
 
 
-@pytest.mark.parametrize("old", sparsebci._compat.MOVED)
-def test_a_moved_path_gives_the_module_itself(old):
-    module, home = importlib.import_module(f"sparsebci.{old}"), sparsebci._compat.MOVED[old]
-    assert module.__name__ == f"sparsebci.{home or old}"
+@pytest.mark.parametrize(("old", "homes"), sparsebci._compat.MOVED.items())
+def test_a_moved_path_gives_the_very_objects_of_its_new_homes(old, homes):
+    path, _, only = old.partition(":")
+    released = importlib.import_module(f"sparsebci.{path}")
+    assert not hasattr(released, "no_such_name")
+    for home in (importlib.import_module(f"sparsebci.{each}") for each in homes):
+        names = [only] if only else [name for name in vars(home) if not name.startswith("_")]
+        assert names and all(getattr(released, name) is getattr(home, name) for name in names)

@@ -18,7 +18,7 @@ import pytest
 
 from runner import ROOT, cli, commands
 from runner.notebooks import code_cells, find_notebooks, has_tag, read_notebook
-from sparsebci.cli import main
+from sparsebci.tool.cli import main
 
 RELEASES = ["ba11a9d", "f219bd8", "6c99616"]
 FOLDER = ROOT / "tests" / "released"
@@ -35,7 +35,7 @@ FLAGS = [
     (main, "download", "--subjects --task --sfreq --accept"),
     (cli.parse, "run", f"{RUNNING} --publish --allow-simulated --current-env --extra"),
     (cli.parse, "site", RUNNING),
-    (cli.parse, "student", "--record"),
+    (cli.parse, "student", "--record --keep-edits"),
     (cli.parse, "animation", "--current-env"),
 ]
 

@@ -8,7 +8,7 @@ START = """\
 import os, sys
 from sparsebci.course.exercise import exercise, expect
 from sparsebci.plots.display import say, show
-from sparsebci.plots.explorer import Control, Explorer, Frame
+from sparsebci.plots.explorers.toy import Control, Explorer, Frame
 from sparsebci.plots.style import new_figure
 say("Data: Simulated lines (sim1)" if dataset == "simulated" else "Data: Ruled lines (S001)")
 """

@@ -20,16 +20,15 @@ _MODULES = {
     "RegressionFilter": "methods.spueler",
     "YongSCSP": "methods.yong",
     "load": "data",
-    "load_decoder": "methods.decoder",
-    "read_recording": "data",
+    "load_decoder": "tool.decoder",
+    "read_recording": "io.recording",
 }
 
 if TYPE_CHECKING:
     from .data import load as load
-    from .data import read_recording as read_recording
+    from .io.recording import read_recording as read_recording
     from .methods.arvaneh import ArvanehSCSP as ArvanehSCSP
     from .methods.csp import CSP as CSP
-    from .methods.decoder import load_decoder as load_decoder
     from .methods.selection import ChannelSelector as ChannelSelector
     from .methods.shin import SRC as SRC
     from .methods.shin import FFTFeatures as FFTFeatures
@@ -37,6 +36,7 @@ if TYPE_CHECKING:
     from .methods.spueler import RegressionFilter as RegressionFilter
     from .methods.yong import YongSCSP as YongSCSP
     from .methods.zhou import SDPCSP as SDPCSP
+    from .tool.decoder import load_decoder as load_decoder
 
     __version__: str
 else:

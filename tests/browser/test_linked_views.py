@@ -11,10 +11,10 @@ from playwright.sync_api import expect
 import made_up_paths as made_up
 from benchmarks import browser
 from runner import ROOT, animation, chromium
-from sparsebci.drawing.scalp import cap_layout, draw_map
-from sparsebci.drawing.style import new_figure
 from sparsebci.evaluation.statistics import accuracy_interval, mean_accuracy
 from sparsebci.plots.explorers import BudgetExplorer, PathExplorer
+from sparsebci.plots.scalp import cap_layout, draw_map
+from sparsebci.plots.style import new_figure
 from tiny_project import add_notebook
 
 pytestmark = [

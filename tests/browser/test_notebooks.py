@@ -21,7 +21,7 @@ from benchmarks.browser import EXPLORER, LINKED, build_site
 from runner import ROOT, chromium
 from runner.notebooks import code_cells, note, outputs, read_notebook
 from sparsebci.course import toys
-from sparsebci.plots.explorer import Control, Explorer, Frame
+from sparsebci.plots.explorers.toy import Control, Explorer, Frame
 from tiny_project import DRAW, START, add_course, add_notebook
 
 pytestmark = [

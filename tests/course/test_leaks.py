@@ -21,7 +21,7 @@ from sparsebci.course.yong import protocol as yong
 from sparsebci.course.zhou import protocol as zhou
 from sparsebci.evaluation import paths, selectors
 from sparsebci.evaluation.estimators import score_on_splits
-from sparsebci.methods.scoring import predict_with
+from sparsebci.methods._core.scoring import predict_with
 from synthetic import as_epochs, covariances, planted
 
 TRAIN, TEST, N_PROBES = np.arange(30), np.arange(30, 90), 20

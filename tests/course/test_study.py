@@ -18,7 +18,7 @@ from lessons import drowned_sources
 from sparsebci import CSP
 from sparsebci.course import arvaneh, cue, plot_differences, published, shin, spueler, study, yong, zhou
 from sparsebci.course.people import Data
-from sparsebci.data.study import Recording
+from sparsebci.data.recordings import Recording
 from sparsebci.evaluation.estimators import score_on_splits, stand_in_trials
 from sparsebci.evaluation.folds import held_out_splits
 from sparsebci.evaluation.verdicts import CANT_TELL, Claim

@@ -11,10 +11,10 @@ from sklearn.pipeline import make_pipeline
 
 from sparsebci import CSP, SDPCSP, ArvanehSCSP, ChannelSelector, YongSCSP, load
 from sparsebci.course.arvaneh import protocol as arvaneh
+from sparsebci.course.people import choose_recordings
 from sparsebci.course.printed import printed_table
 from sparsebci.course.yong import protocol as yong
 from sparsebci.course.zhou.protocol import best_in_range, leading_eigenvector, tightness
-from sparsebci.data.study import choose_recordings
 from sparsebci.evaluation import compare_selectors, recommend
 from sparsebci.evaluation.folds import covariances_and_codes, gain, gain_p, held_out_splits, last_run_split
 from sparsebci.evaluation.paths import sparsity_path

@@ -21,7 +21,7 @@ from sparsebci import (
     RegressionFilter,
     YongSCSP,
 )
-from sparsebci.data.study import subject_names
+from sparsebci.data.recordings import subject_names
 from sparsebci.evaluation import Recording, cache, evaluate, over_subjects
 from sparsebci.evaluation.fingerprint import fingerprint
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from sparsebci.course import arvaneh, yong
-from sparsebci.data.study import Recording
+from sparsebci.data.recordings import Recording
 from sparsebci.evaluation.statistics import Estimate
 from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED, SMALLER, Claim, assess
 

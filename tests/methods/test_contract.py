@@ -24,8 +24,8 @@ from sparsebci import (
     RegressionFilter,
     YongSCSP,
 )
-from sparsebci.methods.rank import RankWarning
-from sparsebci.methods.rankings import METHODS
+from sparsebci.methods._core.rank import RankWarning
+from sparsebci.methods._core.rankings import METHODS
 from synthetic import NAMES, as_epochs, covariances, noise, planted
 
 VARIANCE = [

@@ -7,8 +7,8 @@ from pyriemann.utils import mean_riemann
 from scipy.linalg import eigvalsh
 
 from sparsebci import ChannelSelector
-from sparsebci.methods.elimination import distances_without
-from sparsebci.methods.riemann import distance, geometric_mean, recentring
+from sparsebci.methods._core.elimination import distances_without
+from sparsebci.methods._core.riemann import distance, geometric_mean, recentring
 from synthetic import covariances, noise, planted
 
 
@@ -48,7 +48,7 @@ def test_the_free_electrodes_add_to_those_that_must_be_kept():
     assert ChannelSelector("auto", 1, available=[1, 2, 3]).fit(X, y).ranking_[0] == 1
 
 
-@pytest.mark.filterwarnings("ignore::sparsebci.methods.rank.RankWarning")
+@pytest.mark.filterwarnings("ignore::sparsebci.methods._core.rank.RankWarning")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("fault", ["average reference", "removed components", "short trials", "silent trial"])
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])

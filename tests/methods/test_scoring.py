@@ -10,8 +10,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
 
 from sparsebci import CSP, ChannelSelector
-from sparsebci.methods import classifiers
-from sparsebci.methods.scoring import SVM_GRID, cross_validate, predict_with, stratified_folds
+from sparsebci.methods._core import classifiers
+from sparsebci.methods._core.scoring import SVM_GRID, cross_validate, predict_with, stratified_folds
 from synthetic import covariances, noise
 
 
@@ -55,7 +55,7 @@ def test_the_svm_outlives_a_change_in_scikit_learns_private_binding(monkeypatch)
     assert np.array_equal(classifiers.svm_predictions(*data, 1.0, 0.3), expected)
 
 
-@pytest.mark.filterwarnings("ignore::sparsebci.methods.rank.RankWarning")
+@pytest.mark.filterwarnings("ignore::sparsebci.methods._core.rank.RankWarning")
 @pytest.mark.parametrize("case", ["two classes", "three classes", "average reference", "one live trial"])
 @pytest.mark.parametrize("classifier", ["lda", "svm", "tuned_svm"])
 def test_scoring_equals_a_pipeline_in_each_fold(classifier, case):

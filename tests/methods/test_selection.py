@@ -7,10 +7,10 @@ from sklearn.pipeline import make_pipeline
 
 from sparsebci import CSP, ArvanehSCSP, ChannelSelector, load
 from sparsebci.data import simulate_motor_imagery
-from sparsebci.methods.rankings import METHODS
-from sparsebci.methods.scoring import predict_by_lda, predict_with, stratified_folds
+from sparsebci.methods._core.rankings import METHODS
+from sparsebci.methods._core.scoring import predict_by_lda, predict_with, stratified_folds
+from sparsebci.methods._core.stable import _eliminate
 from sparsebci.methods.selection import apply_criterion
-from sparsebci.methods.stable import _eliminate
 from synthetic import covariances, noise, planted
 
 

@@ -14,7 +14,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 from sparsebci import CSP, SDPCSP, SRC, ArvanehSCSP, CCAFilter, ChannelSelector, FFTFeatures, YongSCSP, load
 from sparsebci.data import DataWarning, TrialCovariances
-from sparsebci.methods.inputs import UnitWarning
+from sparsebci.methods._core.inputs import UnitWarning
 from synthetic import NAMES, as_epochs, covariances, planted
 
 SPARSE = [ChannelSelector(n_channels=3), YongSCSP(0.5), ArvanehSCSP(0.4), SDPCSP(0.5)]

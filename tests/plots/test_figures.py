@@ -13,11 +13,11 @@ from sparsebci.course.arvaneh import checks as arvaneh
 from sparsebci.course.basics import checks as basics
 from sparsebci.course.yong import checks as yong
 from sparsebci.course.zhou import checks as zhou
-from sparsebci.data.channels import eeg_info
 from sparsebci.data.simulator.head import cap
-from sparsebci.drawing.filters import montages
-from sparsebci.drawing.scalp import cap_layout, draw_map
-from sparsebci.drawing.style import new_figure, to_png
+from sparsebci.io.channels import eeg_info
+from sparsebci.plots.filters import montages
+from sparsebci.plots.scalp import cap_layout, draw_map
+from sparsebci.plots.style import new_figure, to_png
 from synthetic import NAMES
 
 

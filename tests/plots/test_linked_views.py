@@ -9,8 +9,8 @@ from sparsebci import ArvanehSCSP
 from sparsebci.course import toys
 from sparsebci.evaluation import compare_selectors
 from sparsebci.evaluation.paths import sparsity_path
-from sparsebci.plots import explorer as toy_module
 from sparsebci.plots.explorers import BudgetExplorer, PathExplorer, linked
+from sparsebci.plots.explorers import toy as toy_module
 from sparsebci.plots.explorers.people import steady_signs
 from synthetic import NAMES, as_epochs, planted
 

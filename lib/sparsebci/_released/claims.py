@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..data.study import Recording, describe
+from ..data.recordings import Recording, describe
 from ..evaluation.statistics import Estimate
 from ..evaluation.verdicts import Claim
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 import mne
 import pandas as pd
 
-from ..drawing.filters import montages
 from ..plots.explorers import BudgetExplorer
+from ..plots.filters import montages
 
 __all__ = ["budget_explorer", "montages"]
 

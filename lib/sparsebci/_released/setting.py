@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..course.printed import as_printed
 from ..course.study import is_full, trial_span, two_classes
-from ..data.study import OWN_FILES, Recording
+from ..data.recordings import OWN_FILES, Recording
 from ..evaluation.folds import rows
 from ..evaluation.statistics import accuracy_interval
 

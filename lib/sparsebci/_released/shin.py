@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from ..course.shin import protocol
 from ..course.shin.figures import clean_and_noisy, coded_trial, dictionary, draw_means, mu_rhythm, toy
 from ..course.shin.protocol import BANDS, CLASSIFIERS, LEAVE_ONE_OUT, BandTrials, rhythm
-from ..drawing.style import COLOURS, mark_chance, new_figure, styled
 from ..evaluation.folds import accuracies as summarise
 from ..evaluation.folds import gain as lead
+from ..plots.style import COLOURS, mark_chance, new_figure, styled
 
 __all__ = [
     "BANDS",

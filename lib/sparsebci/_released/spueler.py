@@ -24,10 +24,10 @@ from ..course.spueler.protocol import (
     sweep,
 )
 from ..course.spueler.tables import against_cca
-from ..drawing.style import BLACK, COLOURS, LABELS, new_figure, styled
 from ..evaluation.folds import accuracy_of, gain, rows
 from ..evaluation.statistics import Estimate
-from ..methods.inputs import check_choice
+from ..methods._core.inputs import check_choice
+from ..plots.style import BLACK, COLOURS, LABELS, new_figure, styled
 
 __all__ = [
     "FURTHER_FILTERS",

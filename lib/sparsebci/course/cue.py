@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..drawing.style import BLUE, GREY, new_figure, styled
 from ..evaluation.folds import Tally, accuracy_of, covariances_and_codes, rows
-from ..methods.scoring import predict_with, stratified_folds
+from ..io.channels import on_motor_strip
+from ..methods._core.scoring import predict_with, stratified_folds
 from ..plots.differences import by_source, data_names
 from ..plots.display import titled
+from ..plots.style import BLUE, GREY, new_figure, styled
 
-# The rows FC to CP without their temporal ends, and the rows behind P.
-REGIONS = {"strip": r"(FCC?|CFC|C|CCP|CPP?|PCP)([1-6]h?|z)", "occipital": r"(PO|O|I)(\d+|z)"}
 FEWEST_IN_A_REGION = 3
+
+
+def _behind_p(names: Sequence[str]) -> np.ndarray:
+    return np.array([bool(re.fullmatch(r"(PO|O|I)(\d+|z)", name)) for name in names])
+
+
+REGIONS = {"strip": on_motor_strip, "occipital": _behind_p}
 
 
 def by_region(data: Any) -> pd.DataFrame:
@@ -25,8 +32,8 @@ def by_region(data: Any) -> pd.DataFrame:
     covariances, codes = covariances_and_codes(data)
     working = np.diag(covariances.mean(axis=0)) > 0
     masks = {"all": working}
-    for region, pattern in REGIONS.items():
-        mask = working & [bool(re.fullmatch(pattern, name)) for name in data.ch_names]
+    for region, in_region in REGIONS.items():
+        mask = working & in_region(data.ch_names)
         if mask.sum() >= FEWEST_IN_A_REGION:
             masks[region] = mask
     tally = Tally(codes, "method")

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from ..data.study import Recording, choose_recordings
+from ..data.recordings import OWN_FILES, Recording
+from ..data.sets.catalog import checked_subject, load, look_up, subjects_at_hand
 
 Group = list[Recording]  # people who are pooled in a mean: one data set, one task
 IIA = ("iia", "iia-cov", "iia-a09")  # the original, and what stands in for it
@@ -52,3 +54,79 @@ class Data:
 
     def _place(self, recording: Recording) -> int:
         return [*self.clearest, recording.name].index(recording.name)
+
+
+def choose_recordings(
+    preferred: Sequence[str],
+    dataset: str = "auto",
+    subjects: Any = None,
+    *,
+    limit: int | None = None,
+    seed: int = 0,
+    files: Any = None,
+    events: Mapping[Any, str] | None = None,
+    task: str | Sequence[str] | None = None,
+    **simulator: Any,
+) -> list[Recording]:
+    """Turn a notebook's parameters into recordings.
+
+    Parameters
+    ----------
+    preferred : sequence of str
+        Data sets in the order in which ``dataset="auto"`` tries them, the simulator last.
+    dataset : str
+        ``"auto"``, the first set at hand that has such subjects; ``"simulated"``; or a name that `load`
+        knows. A missing set is an error.
+    subjects : subject or list of subjects, optional
+        By default all at hand, or the first `limit`.
+    files, events
+        The user's own files (one subject) and their events, as for `read_recording`.
+    task : str or sequence of str, optional
+        PhysioNet's task, one for all subjects; or several, of which the first at hand is taken. By default
+        left against right, if those runs are present.
+    **simulator
+        Options of the simulator, such as `n_channels`, used only if it is chosen.
+    """
+    if files:
+        paths = [str(path) for path in ([files] if isinstance(files, str | Path) else files)]
+        return [Recording(OWN_FILES, options={"paths": paths, "events": events})]
+    subjects = [subjects] if isinstance(subjects, str | int) else subjects
+    tasks = [task] if isinstance(task, str) else task or ["left-right", "fists-feet"]
+    if dataset == "auto":
+        fitting = [name for name in preferred if _has(name, subjects)] or list(preferred)
+        dataset = next((name for name in fitting if _at_hand(name, tasks)), fitting[0])
+    elif dataset == "simulated":
+        dataset = preferred[-1]
+    at_hand = _at_hand(dataset, tasks)
+    if subjects is None:
+        if not at_hand:
+            load(dataset)  # raises the error that says how to get it
+            raise FileNotFoundError(
+                f"No subject of {dataset!r} is complete. Run: sparsebci download {dataset}"
+            )
+        subjects = list(at_hand)[:limit]
+    if not len(subjects):
+        raise ValueError("subjects is empty. Name at least one, or pass None for all at hand.")
+    options = {"seed": seed, **simulator} if dataset.startswith("simulated") else {}
+    options |= next(iter(at_hand.values()), {})
+    return [Recording(dataset, checked_subject(look_up(dataset), each), options) for each in subjects]
+
+
+def _has(dataset: str, subjects: Any) -> bool:
+    """Whether a set has such subjects, be their files here or not."""
+    try:
+        found = [checked_subject(look_up(dataset), each) for each in (() if subjects is None else subjects)]
+    except (ValueError, ImportError):
+        return False
+    return not dataset.startswith("simulated") or all(isinstance(each, int) for each in found)
+
+
+def _at_hand(dataset: str, tasks: Sequence[str]) -> dict[Any, dict[str, Any]]:
+    """Each subject whose files are present, with the options that load them."""
+    if dataset != "physionet":
+        options = {"max_sfreq": 250} if dataset == "iva" else {}  # at 1000 Hz, its trials take gigabytes
+        return {subject: options for subject in subjects_at_hand(dataset)}
+    for task in tasks:  # a mean over two would mislead
+        if subjects := subjects_at_hand(dataset, task=task):
+            return {subject: {"task": task} for subject in subjects}
+    return {}

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..files import write_atomically
+from .._files import write_atomically
 
 FORMAT_VERSION = 1
 PREFIX = "Published run: "

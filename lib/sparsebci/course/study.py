@@ -10,15 +10,15 @@ from typing import Any, ClassVar
 import mne
 import pandas as pd
 
-from ..data.channels import eeg_info
-from ..data.study import READY_CUT, Recording, describe
+from ..data.recordings import READY_CUT, Recording, describe
 from ..data.trial_covariances import TrialCovariances
 from ..evaluation.estimators import as_covariances, score_on_splits
 from ..evaluation.folds import covariances_and_codes, held_out_splits, rows
 from ..evaluation.subjects import channel_infos, evaluated, over_subjects
 from ..evaluation.verdicts import CANT_TELL, COLUMNS, Claim, assess
-from ..methods.inputs import check_choice
-from ..methods.scoring import Split
+from ..io.channels import eeg_info
+from ..methods._core.inputs import check_choice
+from ..methods._core.scoring import Split
 from ..plots.differences import show_scores
 from ..plots.display import presented, say
 from ..plots.verdicts import show_verdicts

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..drawing.style import BLACK, COLOURS, GREY, new_figure, styled
-from ..methods.covariances import variances
-from ..plots.explorer import Control, Explorer, Frame
-from ..plots.stage import staged
+from ..methods._core.covariances import variances
+from ..plots.explorers.stage import staged
+from ..plots.explorers.toy import Control, Explorer, Frame
+from ..plots.style import BLACK, COLOURS, GREY, new_figure, styled
 
 CLASS_1 = np.array([[0.6, 0.55], [0.55, 1.0]])
 CLASS_2 = np.array([[1.7, 0.55], [0.55, 1.0]])  # channel 1 also carries a rhythm that class 1 lacks

@@ -1,8 +1,9 @@
 """Protocols and statistics: estimators and recordings in, tidy DataFrames out."""
 
-from ..data.study import Recording
-from .recommendation import recommend
+from .._compat import moved_names
+from ..data.recordings import Recording
 from .selectors import compare_selectors, evaluate
 from .subjects import over_subjects
 
 __all__ = ["Recording", "compare_selectors", "evaluate", "over_subjects", "recommend"]
+__getattr__ = moved_names(__name__)

@@ -18,8 +18,8 @@ import joblib
 import pandas as pd
 import pooch
 
-from ..files import write_atomically
-from ..methods.inputs import read_trials
+from .._files import write_atomically
+from ..methods._core.inputs import read_trials
 
 FORMAT_VERSION = 1
 _READERS = ("verdicts",)  # it only reads results, so editing it keeps the cache

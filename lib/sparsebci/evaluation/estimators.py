@@ -12,8 +12,8 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from ..data.trial_covariances import TrialCovariances
+from ..methods._core.scoring import Split
 from ..methods.csp import VarianceFilter
-from ..methods.scoring import Split
 from ..methods.selection import ChannelSelector
 from .folds import Tally, covariances_and_codes
 

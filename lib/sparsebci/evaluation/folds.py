@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..methods.inputs import read_labels, read_trials
-from ..methods.rank import find_signal_space
-from ..methods.scoring import Split, stratified_folds
+from ..methods._core.inputs import read_labels, read_trials
+from ..methods._core.rank import find_signal_space
+from ..methods._core.scoring import Split, stratified_folds
 from . import statistics
 from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_accuracy, mean_interval, paired_p
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..methods.scoring import predict_with
-from ..methods.sparse import SparseFilter
+from ..methods._core.scoring import predict_with
+from ..methods._core.sparse import SparseFilter
 from .folds import Tally, covariances_and_codes, held_out_splits, rows
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.util import find_spec
@@ -13,9 +12,10 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from ..data.study import Recording
-from ..methods.inputs import read_labels, read_trials
-from ..methods.scoring import predict_with, stratified_folds
+from ..data.recordings import Recording
+from ..io.channels import on_motor_strip
+from ..methods._core.inputs import read_labels, read_trials
+from ..methods._core.scoring import predict_with, stratified_folds
 from ..methods.selection import ChannelSelector
 from .folds import Tally, covariances_and_codes, held_out_splits, last_run_split
 from .subjects import over_subjects
@@ -38,7 +38,7 @@ def strip_excess(names: Sequence[str], weights: np.ndarray) -> float:
 
     NaN if the cap lies wholly on or off the strip.
     """
-    strip = np.array([bool(re.fullmatch(r"(FCC?|CFC|C|CCP|CPP?|PCP)([1-6]h?|z)", name)) for name in names])
+    strip = on_motor_strip(names)
     return 100 * (weights @ strip / weights.sum() - strip.mean()) if 0 < strip.mean() < 1 else np.nan
 
 

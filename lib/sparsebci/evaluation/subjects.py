@@ -16,7 +16,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from ..data.study import Recording, subject_names
+from ..data.recordings import Recording, subject_names
 from .cache import cache_folder, entry_name, read_entry, write_entry
 from .fingerprint import fingerprint
 

@@ -1,1 +1,1 @@
-"""scikit-learn estimators, one module a paper."""
+"""scikit-learn estimators, one file a paper."""

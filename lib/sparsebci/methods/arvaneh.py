@@ -8,10 +8,10 @@ import numpy as np
 
 from ..solvers.active_set import Solution
 from ..solvers.sparse_csp import solve_path
-from .covariances import Contrast
+from ._core.covariances import Contrast
+from ._core.inputs import check_choice, check_number
+from ._core.sparse import SparseFilter
 from .csp import check_pairs
-from .inputs import check_choice, check_number
-from .sparse import SparseFilter
 
 
 class ArvanehSCSP(SparseFilter):

@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from .base import SpatialFilter
-from .covariances import Contrast, class_means, contrasts, log_variances, restrict, variances
-from .inputs import check_choice, check_count
-from .rank import find_signal_space
+from ._core.base import SpatialFilter
+from ._core.covariances import Contrast, class_means, contrasts, log_variances, restrict, variances
+from ._core.inputs import check_choice, check_count
+from ._core.rank import find_signal_space
 
 
 class VarianceFilter(SpatialFilter):

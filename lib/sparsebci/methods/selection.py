@@ -11,14 +11,14 @@ import mne
 import numpy as np
 from sklearn.base import clone
 
-from ..data.problems import listed, option_name, warn
+from .._problems import listed, option_name, warn
 from ..data.trial_covariances import TrialCovariances
-from .base import Cap, KeepsChannels, TrialEstimator
-from .covariances import restrict
-from .inputs import check_choice, check_count, find_channels
-from .rank import find_signal_space, flat_channels
-from .rankings import METHODS, PATH_METHODS, Ranker
-from .scoring import Split, cross_validate, predict_with, stratified_folds
+from ._core.base import Cap, KeepsChannels, TrialEstimator
+from ._core.covariances import restrict
+from ._core.inputs import check_choice, check_count, find_channels
+from ._core.rank import find_signal_space, flat_channels
+from ._core.rankings import METHODS, PATH_METHODS, Ranker
+from ._core.scoring import Split, cross_validate, predict_with, stratified_folds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -187,7 +187,7 @@ class ChannelSelector(KeepsChannels, TrialEstimator):
 
     def plot_montage(self, info: Cap = None) -> Figure:
         """Draw the cap with the kept electrodes. After a fit on an array, give an Info or the names."""
-        from ..drawing.filters import fitted_montage  # here, so that fitting never loads Matplotlib
+        from ..plots.filters import fitted_montage  # here, so that fitting never loads Matplotlib
 
         return fitted_montage(self.get_support(), self._cap(info))
 

@@ -13,8 +13,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from ..solvers.basis_pursuit import MAX_GAP, BasisPursuit
-from .base import TrialEstimator
-from .inputs import Trials, check_count, check_number, read_labels, read_trials
+from ._core.base import TrialEstimator
+from ._core.inputs import Trials, check_count, check_number, read_labels, read_trials
 
 NOISE_TOLERANCE = 0.05  # the value of Wright et al. 2009, whose classifier this is
 MAX_DICTIONARY_ENTRIES = 50_000_000

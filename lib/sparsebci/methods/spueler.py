@@ -14,9 +14,9 @@ from sklearn.neural_network import MLPRegressor
 from sklearn.utils import check_random_state, get_tags
 
 from ..solvers.svr import KernelExpansion, exact_svr, linear_svr, nystroem_svr
-from .base import SpatialFilter
-from .inputs import Trials, check_choice, check_count, check_number, read_trials
-from .rank import SignalSpace, find_signal_space
+from ._core.base import SpatialFilter
+from ._core.inputs import Trials, check_choice, check_count, check_number, read_trials
+from ._core.rank import SignalSpace, find_signal_space
 
 PAPER_ALPHA = {"ridge": 1e-4, "linear_svr": 1.0, "rbf_svr": 1.0}
 MAX_KERNEL_SAMPLES = 100_000

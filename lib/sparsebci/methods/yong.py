@@ -9,11 +9,11 @@ import numpy as np
 
 from ..solvers.active_set import Solution
 from ..solvers.sparse_csp import solve_path
-from .covariances import Contrast, restrict, variances
-from .inputs import check_choice, check_number
-from .rank import RankWarning
-from .scoring import predict_by_lda, stratified_folds
-from .sparse import SparseFilter
+from ._core.covariances import Contrast, restrict, variances
+from ._core.inputs import check_choice, check_number
+from ._core.rank import RankWarning
+from ._core.scoring import predict_by_lda, stratified_folds
+from ._core.sparse import SparseFilter
 
 AUTO_RHOS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0)
 # Of accuracy. One standard error, the usual allowance, is 8 points on 40 trials: on simulated people it

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..solvers.ratio_bound import BoundedFilter, sparsest_filter
-from .covariances import Contrast
-from .inputs import check_number
-from .sparse import SparseFilter
+from ._core.covariances import Contrast
+from ._core.inputs import check_number
+from ._core.sparse import SparseFilter
 
 MAX_SDP_CHANNELS = 300
 

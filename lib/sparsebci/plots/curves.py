@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ..drawing.style import BLACK, COLOURS, LABELS, mark_chance, new_figure, styled
 from ..evaluation.folds import gain, rows, summarise
 from .differences import by_source, data_names, draw_differences
+from .style import BLACK, COLOURS, LABELS, mark_chance, new_figure, styled
 
 FEW = 8  # electrodes: up to here, selectors differ most
 BASELINE_MARKERS = {"c3_cz_c4": "^", "motor": "s"}

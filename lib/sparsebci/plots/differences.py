@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..drawing.style import BLACK, BLUE, COLOURS, LABELS, new_figure, styled
 from ..evaluation.folds import accuracy_of, gain, rows
 from ..evaluation.statistics import MIN_SUBJECTS
 from .display import show_table, titled
+from .style import BLACK, BLUE, COLOURS, LABELS, new_figure, styled
 
 MEASURES = {"accuracy": "accuracy", "balanced_accuracy": "balanced accuracy", "auc": "AUC"}
 

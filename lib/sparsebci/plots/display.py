@@ -13,8 +13,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..drawing.style import to_png
-from ..files import write_atomically
+from .._files import write_atomically
+from .style import to_png
 
 # Both classes tell MathJax to leave dollar signs in users' names alone.
 _PLAIN = 'class="tex2jax_ignore mathjax_ignore"'

@@ -10,9 +10,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..drawing.style import BLACK, BLUE, GREEN, GREY, VERMILION, new_figure, styled
 from ..evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED, SMALLER
 from .display import as_html, publish, table_html, titled
+from .style import BLACK, BLUE, GREEN, GREY, VERMILION, new_figure, styled
 
 VERDICT_COLOURS = {REPRODUCED: GREEN, SMALLER: BLUE, NOT_REPRODUCED: VERMILION, CANT_TELL: "#666666"}
 OUR_QUESTION = "Our question: "

@@ -10,7 +10,7 @@ from sparsebci import ArvanehSCSP, ChannelSelector, load
 from sparsebci.course.arvaneh import Study, checks, protocol, tables
 from sparsebci.evaluation import compare_selectors
 from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED
-from sparsebci.methods.rankings import PENALTIES
+from sparsebci.methods._core.rankings import PENALTIES
 
 PROTOCOLS = {
     "criteria": partial(protocol.two_criteria, n_repeats=1),

@@ -12,9 +12,9 @@ from sklearn.pipeline import make_pipeline
 from lessons import drowned_sources, outcome, own, results_of, run_experiment, shuffled, verdict
 from sparsebci import CSP, ChannelSelector
 from sparsebci.course.electrodes import Study, checks, protocol
-from sparsebci.data.channels import eeg_info
 from sparsebci.evaluation.folds import rows
 from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED
+from sparsebci.io.channels import eeg_info
 
 PROTOCOLS = {"budgets": protocol.budgets, "second_day": protocol.second_day}
 

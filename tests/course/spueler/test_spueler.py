@@ -16,10 +16,10 @@ from sparsebci import CCAFilter, RegressionFilter, load
 from sparsebci._released import spueler as released
 from sparsebci.course.printed import printed_table
 from sparsebci.course.spueler import protocol, tables
+from sparsebci.course.spueler.baselines import CommonAverage, Laplacian, Whitening, Xdawn
 from sparsebci.evaluation.statistics import resampled_scores
-from sparsebci.methods.erp_baselines import CommonAverage, Laplacian, Whitening, Xdawn
-from sparsebci.methods.erp_chain import ERPFeatures
-from sparsebci.methods.rank import RankWarning
+from sparsebci.methods._core.erp_chain import ERPFeatures
+from sparsebci.methods._core.rank import RankWarning
 from sparsebci.solvers.svr import linear_svr
 
 WAVE = np.sin(np.linspace(0, 2 * np.pi, 20))

@@ -11,12 +11,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 import layouts
-from sparsebci.cli import main
 from sparsebci.data import download, load, subjects_at_hand
 from sparsebci.data.sets import akimpech, bi2012, errp, iia, iia_a09, iia_cov, iva, physionet, transfer
 from sparsebci.data.sets.base import Remote
 from sparsebci.data.sets.downloads import size_and_terms
 from sparsebci.data.sets.transfer import fetch
+from sparsebci.tool.cli import main
 
 
 class Handler(BaseHTTPRequestHandler):

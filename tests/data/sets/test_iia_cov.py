@@ -6,7 +6,7 @@ from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
 
 from sparsebci import load
-from sparsebci.data.study import choose_recordings
+from sparsebci.course.people import choose_recordings
 
 
 def test_the_plain_covariances_come_back_from_what_pyriemann_stored(data_folder):

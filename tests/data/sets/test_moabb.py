@@ -9,11 +9,11 @@ import pytest
 import requests
 
 import layouts
-from sparsebci.cli import main
 from sparsebci.data import DataNotFoundError, download, load, subjects_at_hand
-from sparsebci.data.epoching import EVOKED
 from sparsebci.data.sets.moabb_guard import guarded
 from sparsebci.data.sets.moabb_sets import _download_folders, moabb_entry
+from sparsebci.io.epoching import EVOKED
+from sparsebci.tool.cli import main
 
 moabb_downloads = pytest.importorskip("moabb.datasets.download")
 

@@ -11,14 +11,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...drawing.filters import Map, scalp_maps
-from ...drawing.style import BLACK, BLUE, COLOURS, GREY, mark_chance, new_figure, styled
 from ...evaluation.folds import rows
 from ...evaluation.statistics import accuracy_interval
 from ...methods.selection import apply_criterion
 from ...plots.curves import selectors_by_source
 from ...plots.differences import by_source, data_names
 from ...plots.display import titled
+from ...plots.filters import Map, scalp_maps
+from ...plots.style import BLACK, BLUE, COLOURS, GREY, mark_chance, new_figure, styled
 from .claims import RIVALS
 from .protocol import COLUMNS
 from .tables import printed_for

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ...evaluation.folds import Tally, covariances_and_codes, held_out_splits
 from ...evaluation.selectors import fixed_montages, strip_excess
+from ...methods._core.covariances import class_means, contrasts
+from ...methods._core.scoring import predict_with, signal_basis
 from ...methods.arvaneh import ArvanehSCSP
-from ...methods.covariances import class_means, contrasts
-from ...methods.scoring import predict_with, signal_basis
 from ...methods.selection import ChannelSelector
 from ...solvers.sparse_csp import descend_from_csp
 

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...drawing.style import BLACK, CLASS_COLOURS, COLOURS, GREY, mark_chance, new_figure, styled
 from ...evaluation.statistics import Estimate
-from ...plots.explorer import Control, Explorer, Frame
-from ...plots.stage import staged
+from ...plots.explorers.stage import staged
+from ...plots.explorers.toy import Control, Explorer, Frame
+from ...plots.style import BLACK, CLASS_COLOURS, COLOURS, GREY, mark_chance, new_figure, styled
 
 
 @styled

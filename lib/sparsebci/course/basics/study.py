@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...drawing.filters import Map, scalp_maps
 from ...evaluation.statistics import Estimate, accuracy_interval, chance_level
 from ...plots.display import say, titled
+from ...plots.filters import Map, scalp_maps
 from .. import study
 from ..people import Data
 from . import figures as plots

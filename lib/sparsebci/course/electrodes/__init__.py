@@ -1,7 +1,7 @@
 """The last lesson: which electrodes to keep, and whether they hold on another day."""
 
-from ...evaluation.recommendation import recommend
-from ...methods.adaptation import session_centre
+from ...tool.adaptation import session_centre
+from ...tool.recommendation import recommend
 from . import checks, figures
 from .study import Study
 

@@ -11,14 +11,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...drawing.scalp import draw_montage
-from ...drawing.style import COLOURS, GREY, LABELS, mark_chance, new_figure, styled
 from ...evaluation.folds import gain, rows
-from ...methods.covariances import restrict
-from ...methods.riemann import distance
+from ...methods._core.covariances import restrict
+from ...methods._core.riemann import distance
 from ...plots.curves import count_axis
 from ...plots.differences import by_source, data_names
 from ...plots.display import titled
+from ...plots.scalp import draw_montage
+from ...plots.style import COLOURS, GREY, LABELS, mark_chance, new_figure, styled
 from .protocol import AT_EVERY_COUNT
 
 WAYS = {"same_day": "its own day", "as_is": "the other day", "adapted": "the other day,\nadapted"}

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ...evaluation.folds import Tally, covariances_and_codes, rows
 from ...evaluation.selectors import choose_channels, compare_selectors, fixed_montages
-from ...evaluation.sessions import predict_adapted, session_splits
-from ...methods.covariances import class_means, contrasts, restrict
-from ...methods.scoring import Split, predict_with, signal_basis, stratified_folds
+from ...methods._core.covariances import class_means, contrasts, restrict
+from ...methods._core.scoring import Split, predict_with, signal_basis, stratified_folds
+from ...tool.sessions import predict_adapted, session_splits
 
 BUDGET = 8
 N_FOLDS = 5

@@ -10,19 +10,19 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...data.study import READY_CUT, Recording
+from ...data.recordings import READY_CUT, Recording
 from ...data.trial_covariances import TrialCovariances
-from ...drawing.filters import montages
 from ...evaluation.estimators import as_covariances, score_on_splits
 from ...evaluation.folds import covariances_and_codes, last_run_split
-from ...evaluation.recommendation import Recommendation
-from ...methods.covariances import restrict
-from ...methods.elimination import elimination_ranking, geometric_class_means
-from ...methods.scoring import Split
-from ...plots import report
+from ...methods._core.covariances import restrict
+from ...methods._core.elimination import elimination_ranking, geometric_class_means
+from ...methods._core.scoring import Split
 from ...plots.differences import plot_differences, show_scores
 from ...plots.display import presented, say, show_table, titled
 from ...plots.explorers import BudgetExplorer
+from ...plots.filters import montages
+from ...tool import report
+from ...tool.recommendation import Recommendation
 from .. import study
 from ..people import IIA, Data
 from . import claims, figures, protocol, tables

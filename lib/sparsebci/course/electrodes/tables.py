@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ...drawing.style import LABELS
 from ...evaluation.folds import accuracy_of, gain, rows
 from ...plots.differences import by_source
 from ...plots.display import presented, show_table
+from ...plots.style import LABELS
 from .protocol import BUDGET
 
 

@@ -10,13 +10,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...drawing.scalp import add_colour_bar, draw_map
-from ...drawing.style import BLACK, CLASS_COLOURS, COLOURS, GREY, LABELS, mark_chance, new_figure, styled
 from ...evaluation.folds import accuracies, gains, rows
 from ...plots.curves import draw_estimates
 from ...plots.differences import by_source, data_names
 from ...plots.display import titled
-from ...plots.stage import staged
+from ...plots.explorers.stage import staged
+from ...plots.scalp import add_colour_bar, draw_map
+from ...plots.style import BLACK, CLASS_COLOURS, COLOURS, GREY, LABELS, mark_chance, new_figure, styled
 from ..printed import printed_table
 from .claims import main_band
 from .protocol import CLASSIFIERS, LEAVE_ONE_OUT, CodedTrial, Rhythm

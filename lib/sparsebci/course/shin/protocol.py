@@ -16,11 +16,11 @@ from scipy import fft, signal
 
 from ...evaluation.estimators import score_on_splits
 from ...evaluation.folds import Tally
-from ...methods.classifiers import lda_predictions
+from ...methods._core.classifiers import lda_predictions
+from ...methods._core.inputs import Trials, check_choice, check_count, read_labels, read_trials
+from ...methods._core.rank import RankWarning, find_signal_space
+from ...methods._core.scoring import Split
 from ...methods.csp import CSP
-from ...methods.inputs import Trials, check_choice, check_count, read_labels, read_trials
-from ...methods.rank import RankWarning, find_signal_space
-from ...methods.scoring import Split
 from ...methods.shin import SRC, FFTFeatures, ToleranceWarning
 
 BANDS = {"mu": (8, 15), "beta": (15, 30), "both": (8, 30)}

@@ -14,7 +14,7 @@ from ...evaluation.statistics import mean_interval
 from ...methods.csp import CSP
 from ...plots.differences import show_scores
 from ...plots.display import presented, say, show_table
-from ...plots.explorer import Control, Explorer, Frame
+from ...plots.explorers.toy import Control, Explorer, Frame
 from .. import study
 from ..people import Data
 from ..printed import paper_table

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ...drawing.style import LABELS
 from ...evaluation.folds import accuracy_of, rows
 from ...plots.display import by_person
+from ...plots.style import LABELS
 from .claims import main_band
 from .protocol import CLASSIFIERS, COMMON_SIZE, LEAVE_ONE_OUT
 

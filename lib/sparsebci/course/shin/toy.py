@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...methods.shin import SRC
-from ...plots.explorer import Control, Explorer, Frame
+from ...plots.explorers.toy import Control, Explorer, Frame
 from ..toys import DIRECTIONS
 from . import figures
 

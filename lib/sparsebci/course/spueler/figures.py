@@ -10,8 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...drawing.scalp import add_colour_bar, draw_map
-from ...drawing.style import (
+from ...plots.display import titled
+from ...plots.explorers.stage import staged
+from ...plots.scalp import add_colour_bar, draw_map
+from ...plots.style import (
     BLACK,
     CLASS_COLOURS,
     COLOURS,
@@ -22,8 +24,6 @@ from ...drawing.style import (
     new_figure,
     styled,
 )
-from ...plots.display import titled
-from ...plots.stage import staged
 from .protocol import Experiment, Outcome
 
 MAX_ROWS = 60  # trials of each class in an image

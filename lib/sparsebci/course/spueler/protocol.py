@@ -21,11 +21,11 @@ from sklearn.preprocessing import FunctionTransformer
 
 from ...data.sets.akimpech import UNCALIBRATED
 from ...evaluation.statistics import chance_level, score
-from ...methods.erp_baselines import CommonAverage, Laplacian, Whitening, Xdawn, can_use_laplacian
-from ...methods.erp_chain import ERPFeatures, weighted_svm
-from ...methods.inputs import check_choice, read_labels, read_trials
-from ...methods.rank import RankWarning, find_signal_space
+from ...methods._core.erp_chain import ERPFeatures, weighted_svm
+from ...methods._core.inputs import check_choice, read_labels, read_trials
+from ...methods._core.rank import RankWarning, find_signal_space
 from ...methods.spueler import CCAFilter, RegressionFilter
+from .baselines import CommonAverage, Laplacian, Whitening, Xdawn, can_use_laplacian
 
 PAPER_BAND = (0.5, 16)
 PAPER_FILTERS = ("none", "cca", "ridge", "linear_svr", "rbf_svr")

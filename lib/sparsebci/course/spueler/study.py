@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from sklearn.base import is_classifier
 
 from ...data import subjects_at_hand
-from ...data.study import Recording
-from ...drawing.style import LABELS
+from ...data.recordings import Recording
 from ...methods.spueler import CCAFilter, RegressionFilter
 from ...plots.differences import show_scores
 from ...plots.display import presented, show_table
-from ...plots.explorer import Control, Explorer, Frame
+from ...plots.explorers.toy import Control, Explorer, Frame
+from ...plots.style import LABELS
 from .. import study
 from ..people import Data
 from ..printed import paper_table

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ...drawing.style import LABELS
 from ...evaluation.folds import accuracy_of
 from ...evaluation.statistics import MIN_SUBJECTS
 from ...plots.differences import MEASURES, by_source
 from ...plots.display import captioned, presented, say, show_table
+from ...plots.style import LABELS
 from .claims import PRINTED, PRINTED_MEANS
 from .protocol import PAPER_FILTERS
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...plots.explorer import Control, Explorer, Frame
+from ...plots.explorers.toy import Control, Explorer, Frame
 from . import figures
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...methods.covariances import variances
+from ...methods._core.covariances import variances
 from ..exercise import close, exercise, expect
 from ..toys import CLASS_1, CLASS_2, DIRECTIONS
 

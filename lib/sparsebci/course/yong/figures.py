@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...drawing.scalp import add_colour_bar, draw_map, draw_stems
-from ...drawing.style import CLASS_COLOURS, COLOURS, GREY, new_figure, styled
 from ...methods.yong import YongSCSP
 from ...plots.curves import trade_off
 from ...plots.display import titled
+from ...plots.scalp import add_colour_bar, draw_map, draw_stems
+from ...plots.style import CLASS_COLOURS, COLOURS, GREY, new_figure, styled
 
 
 @styled

@@ -13,8 +13,8 @@ from scipy.ndimage import uniform_filter1d
 from ...evaluation.folds import Tally, covariances_and_codes, rows
 from ...evaluation.paths import drawings
 from ...evaluation.selectors import strip_excess
-from ...methods.covariances import restrict, variances
-from ...methods.scoring import Split, predict_by_lda, stratified_folds
+from ...methods._core.covariances import restrict, variances
+from ...methods._core.scoring import Split, predict_by_lda, stratified_folds
 from ...methods.yong import YongSCSP
 
 RHO = 0.1  # wherever one fixed value is needed

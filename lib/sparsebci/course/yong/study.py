@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...data.problems import DataWarning
-from ...data.study import Recording
+from ..._problems import DataWarning
+from ...data.recordings import Recording
 from ...evaluation.folds import rows
 from ...methods.yong import YongSCSP
 from ...plots.display import by_person, say

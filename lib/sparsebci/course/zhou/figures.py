@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...drawing.scalp import draw_montage, draw_stems
-from ...drawing.style import COLOURS, GREY, MAP_COLOURS, VERMILION, new_figure, styled
 from ...methods.zhou import SDPCSP
 from ...plots.curves import selectors_by_source, trade_off
 from ...plots.differences import by_source
 from ...plots.display import titled
+from ...plots.scalp import draw_montage, draw_stems
+from ...plots.style import COLOURS, GREY, MAP_COLOURS, VERMILION, new_figure, styled
 from .claims import RIVALS
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ...evaluation.folds import Tally, covariances_and_codes, held_out_splits, rows
 from ...evaluation.paths import drawings
-from ...methods.covariances import class_means, contrasts, log_variances, variances
-from ...methods.scoring import predict_by_lda, predict_with
+from ...methods._core.covariances import class_means, contrasts, log_variances, variances
+from ...methods._core.scoring import predict_by_lda, predict_with
 from ...methods.zhou import SDPCSP
 from ...solvers.eigen import csp
 

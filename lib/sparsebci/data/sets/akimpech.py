@@ -7,10 +7,10 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..channels import eeg_info
-from ..epoching import EVOKED, Window, as_epochs
-from ..problems import reading, warn
-from ..reading.formats.matlab import read_mat
+from ..._problems import reading, warn
+from ...io.channels import eeg_info
+from ...io.epoching import EVOKED, Window, as_epochs
+from ...io.formats.matlab import read_mat
 from .base import DataSet, Remote, located, unless_at_hand
 
 URL = (

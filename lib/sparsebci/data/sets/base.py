@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..epoching import Window
-from ..problems import DataNotFoundError, listed
+from ..._problems import DataNotFoundError, listed
+from ...io.epoching import Window
 from .folders import Files, cache_folder, files_at_hand
 
 

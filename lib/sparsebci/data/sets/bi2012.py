@@ -3,8 +3,8 @@
 import mne
 import numpy as np
 
-from ..epoching import EVOKED, Run, Window, cut_epochs
-from ..problems import reading
+from ..._problems import reading
+from ...io.epoching import EVOKED, Run, Window, cut_epochs
 from .base import DataSet, Remote, located, unless_at_hand
 
 FILE = Remote(

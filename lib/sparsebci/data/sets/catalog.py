@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..epoching import Band, Window
-from ..problems import listed, warn
+from ..._problems import listed, warn
+from ...io.epoching import Band, Window
 from .akimpech import AKIMPECH
 from .base import DataSet, check_options
 from .bi2012 import BI2012

@@ -6,7 +6,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..problems import listed
+from ..._problems import listed
 from .base import DataSet, Remote, check_options
 from .catalog import checked_subject, look_up
 from .folders import cache_folder, files_at_hand

@@ -6,10 +6,10 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from ..channels import standard_names
-from ..epoching import EVOKED, Run, Window, cut_epochs
-from ..problems import reading
-from ..reading.formats.matlab import read_mat
+from ..._problems import reading
+from ...io.channels import standard_names
+from ...io.epoching import EVOKED, Run, Window, cut_epochs
+from ...io.formats.matlab import read_mat
 from .base import DataSet, Remote, chosen_classes, located, unless_at_hand
 
 NAME = "BNCI2015_013"  # as MOABB calls it

@@ -11,11 +11,11 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from ..._problems import DataNotFoundError, reading
+from ...io.epoching import IMAGERY, Run, Window, cut_epochs
+from ...io.formats.matlab import read_mat
+from ...io.formats.mne_files import read_mne_file
 from ..caps import IIA_22
-from ..epoching import IMAGERY, Run, Window, cut_epochs
-from ..problems import DataNotFoundError, reading
-from ..reading.formats.matlab import read_mat
-from ..reading.formats.mne_files import read_mne_file
 from .base import DataSet, Remote, chosen_classes, not_found
 from .folders import Files, files_at_hand
 

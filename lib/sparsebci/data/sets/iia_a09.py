@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..._problems import reading, warn
+from ...io.channels import eeg_info
+from ...io.epoching import Window, describe_trials
+from ...io.formats.matlab import read_mat
 from ..caps import IIA_22
-from ..channels import eeg_info
-from ..epoching import Window, describe_trials
-from ..problems import reading, warn
-from ..reading.formats.matlab import read_mat
 from ..trial_covariances import TrialCovariances
 from .base import DataSet, Remote, chosen_classes, located, unless_at_hand
 from .iia import CLASSES

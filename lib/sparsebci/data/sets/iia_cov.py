@@ -10,10 +10,10 @@ from importlib import resources
 import numpy as np
 import pandas as pd
 
+from ..._problems import reading, warn
+from ...io.channels import eeg_info
+from ...io.epoching import Window, describe_trials
 from ..caps import IIA_22
-from ..channels import eeg_info
-from ..epoching import Window, describe_trials
-from ..problems import reading, warn
 from ..trial_covariances import TrialCovariances
 from .base import DataSet, Remote, located, unless_at_hand
 from .iia import CLASSES

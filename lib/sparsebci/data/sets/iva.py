@@ -11,11 +11,11 @@ import mne
 import numpy as np
 from scipy.io import loadmat
 
-from ..channels import standard_names
-from ..epoching import IMAGERY, Run, Window, cut_epochs, is_number, resampled
-from ..problems import listed, reading, warn
-from ..reading.formats.berlin import VOLTS_A_COUNT
-from ..reading.formats.matlab import read_mat
+from ..._problems import listed, reading, warn
+from ...io.channels import standard_names
+from ...io.epoching import IMAGERY, Run, Window, cut_epochs, is_number, resampled
+from ...io.formats.berlin import VOLTS_A_COUNT
+from ...io.formats.matlab import read_mat
 from .base import DataSet, Remote, not_found, unless_at_hand
 from .folders import Files, files_at_hand
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import mne
 
-from ..channels import standard_names
-from ..epoching import Run, Window, at_lowest_rate, cut_epochs
-from ..problems import DataNotFoundError, check_size, listed, option
-from ..reading.formats.mne_files import continuous_contents
-from ..reading.picking import picked
+from ..._problems import DataNotFoundError, check_size, listed, option
+from ...io.channels import standard_names
+from ...io.epoching import Run, Window, at_lowest_rate, cut_epochs
+from ...io.formats.mne_files import continuous_contents
+from ...io.picking import picked
 from .base import DataSet, chosen_classes
 from .folders import Files, cache_folder, search_folders
 from .moabb_guard import NeedsDownload, guarded

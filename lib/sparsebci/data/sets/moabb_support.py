@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ..epoching import EVOKED, IMAGERY, Window
+from ...io.epoching import EVOKED, IMAGERY, Window
 
 _ASKS_ITS_HOST = (
     "MOABB asks its host for a list or a size at every load, and sparsebci loads from the disk alone"

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import mne
 
-from ..channels import standard_names
-from ..epoching import IMAGERY, Run, Window, at_lowest_rate, cut_epochs
-from ..problems import listed, warn
-from ..reading.formats.mne_files import read_mne_file
+from ..._problems import listed, warn
+from ...io.channels import standard_names
+from ...io.epoching import IMAGERY, Run, Window, at_lowest_rate, cut_epochs
+from ...io.formats.mne_files import read_mne_file
 from .base import DataSet, Remote, not_found, unless_at_hand
 from .folders import Files, files_at_hand
 

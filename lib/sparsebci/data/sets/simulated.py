@@ -5,7 +5,7 @@ from typing import Any
 
 import mne
 
-from ..epoching import EVOKED, IMAGERY, Window
+from ...io.epoching import EVOKED, IMAGERY, Window
 from ..simulator.error_potentials import simulate_error_potentials
 from ..simulator.motor_imagery import simulate_motor_imagery
 from ..simulator.subject import Simulation

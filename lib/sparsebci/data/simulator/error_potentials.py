@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...io.epoching import EVOKED, Band, Window
 from ..caps import SPUELER_16
-from ..epoching import EVOKED, Band, Window
 from .signals import bump
 from .subject import Experiment, Simulation, random_streams, record
 

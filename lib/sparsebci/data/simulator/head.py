@@ -6,9 +6,9 @@ from functools import cache
 import mne
 import numpy as np
 
+from ..._problems import listed
+from ...io.channels import eeg_info, montage_positions, positions_by_name, standard_name
 from .. import caps
-from ..channels import eeg_info, montage_positions, positions_by_name, standard_name
-from ..problems import listed
 
 # The sphere that fits MNE's 10-05 montage, in head coordinates (metres).
 CENTRE = np.array([0.0, 0.015, 0.040])

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..channels import standard_name
-from ..epoching import IMAGERY, Band, Window
+from ...io.channels import standard_name
+from ...io.epoching import IMAGERY, Band, Window
 from . import head, signals
 from .subject import Experiment, Simulation, check_whole, random_streams, record
 

@@ -7,8 +7,8 @@ import mne
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..epoching import Run, Window, cut_epochs
-from ..problems import check_size
+from ..._problems import check_size
+from ...io.epoching import Run, Window, cut_epochs
 from . import head, signals
 
 N_BACKGROUND = 120  # dipoles

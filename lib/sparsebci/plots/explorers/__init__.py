@@ -1,4 +1,8 @@
-"""Explorers that the browser draws: Python sends a whole path once, and no slider needs the kernel."""
+"""Everything that moves with a slider.
+
+The browser draws `PathExplorer` and `BudgetExplorer` from a whole path that Python sends once. A toy, in
+`toy.py`, is a Matplotlib picture that Python redraws.
+"""
 
 from .linked import BudgetExplorer, PathExplorer
 

@@ -32,6 +32,14 @@ def page_html(payload: str, choice: Choice, alt: str) -> str:
     )
 
 
+def widget_bundle(widget: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Data and metadata of a widget's output. ipywidgets 7 has no method that gives them."""
+    bundle = widget._repr_mimebundle_() if hasattr(widget, "_repr_mimebundle_") else None
+    notes = bundle[1] if isinstance(bundle, tuple) else {}  # anywidget tells Colab how to load it
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    return {"application/vnd.jupyter.widget-view+json": view}, notes
+
+
 @functools.cache
 def widget_class() -> Any:
     """The anywidget class, made on first use since only a live notebook needs that package."""

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...drawing.style import METHODS, to_png
 from ..display import as_html, keep_figure, picture_bundle, publish
-from ..explorer import widget_bundle
-from .hosts import page_html, widget_class
+from ..style import METHODS, to_png
+from .hosts import page_html, widget_bundle, widget_class
 from .payload import packed
 from .people import Caps, Person, read_people
 from .scene import Choice, Scene
@@ -126,7 +125,7 @@ class PathExplorer(LinkedViews):
     start : float
         The slider starts at the nearest stop.
     method : str
-        A key of `drawing.style.METHODS`.
+        A key of `plots.style.METHODS`.
     baseline : str
         The baseline's name, such as ``"CSP"``.
     interactive, name
@@ -162,7 +161,7 @@ class BudgetExplorer(LinkedViews):
     caps : mapping
         ``(source, subject)`` to that person's `mne.Info`.
     methods : sequence of str
-        Keys of `drawing.style.METHODS`; other rows are ignored. It opens with the first two.
+        Keys of `plots.style.METHODS`; other rows are ignored. It opens with the first two.
     start : int
         The count to open with.
     interactive, name

@@ -12,8 +12,8 @@ import matplotlib as mpl
 import mne
 import numpy as np
 
-from ...drawing.scalp import cap_layout, extrapolation
-from ...drawing.style import CLASS_COLOURS, COLOURS, LABELS, MAP_COLOURS
+from ..scalp import cap_layout, extrapolation
+from ..style import CLASS_COLOURS, COLOURS, LABELS, MAP_COLOURS
 from .people import Person, Track, scaled
 from .scene import Scene
 

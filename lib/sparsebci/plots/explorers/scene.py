@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict
 
-from ...drawing.style import CLASS_COLOURS, COLOURS, LABELS
+from ..style import CLASS_COLOURS, COLOURS, LABELS
 from .people import Person
 
 

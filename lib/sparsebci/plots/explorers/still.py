@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...drawing.scalp import cap_layout, draw_map
-from ...drawing.style import BLACK, COLOURS, GREY, LABELS, mark_chance, new_figure, styled
 from ...evaluation.statistics import Estimate
+from ..scalp import cap_layout, draw_map
+from ..style import BLACK, COLOURS, GREY, LABELS, mark_chance, new_figure, styled
 from .people import Person, scaled
 from .scene import Choice, Scene
 

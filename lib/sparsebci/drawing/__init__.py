@@ -1,1 +1,0 @@
-"""The look of every figure, and weights on a scalp: what an estimator needs in order to draw itself."""

@@ -1,0 +1,1 @@
+"""What the estimators share. A reader of one paper can leave it closed."""

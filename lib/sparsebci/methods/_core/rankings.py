@@ -1,0 +1,131 @@
+"""The selectors that Arvaneh compares, as rankings of channels from trial covariances."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sklearn.feature_selection import mutual_info_classif
+from sklearn.preprocessing import scale
+
+from ..arvaneh import ArvanehSCSP
+from ..yong import YongSCSP
+from ..zhou import SDPCSP
+from .classifiers import linear_svm_weights
+from .covariances import log_variances
+from .elimination import elimination_ranking
+from .rank import RankWarning
+from .sparse import SparseFilter
+from .stable import stable_ranking
+
+# The papers' steps of 0.01, and finer ones below them, without which no solution keeps most channels.
+PENALTIES = np.concatenate([np.arange(99, 0, -1) / 100, [0.007, 0.005, 0.003, 0.002, 0.001, 0.0]])
+L1_PENALTIES = np.concatenate([np.geomspace(0.5, 1e-5, 60), [0.0]])
+SDP_SHARES = (0.3, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 0.997, 1.0)
+
+# Method -> estimator and its parameter's values, from the sparsest to CSP.
+PATH_METHODS: dict[str, tuple[SparseFilter, Any]] = {
+    "yong": (YongSCSP(precomputed=True), PENALTIES),
+    "arvaneh": (ArvanehSCSP(precomputed=True), PENALTIES),
+    "arvaneh_l1": (ArvanehSCSP(penalty="l1", precomputed=True), L1_PENALTIES),
+    "rcsp": (ArvanehSCSP(joint=False, precomputed=True), PENALTIES),
+    "sdp": (SDPCSP(gap=0.01, precomputed=True), SDP_SHARES),  # only the support matters here
+}
+METHODS = ("auto", "stable", *PATH_METHODS, "csp", "fisher", "mutual_info", "svm")
+
+
+class Ranker:
+    """One method's ranking of the channels of one training set, for any number of channels.
+
+    Parameters
+    ----------
+    covariances : ndarray, shape (n_trials, n_channels, n_channels)
+    codes : ndarray of int, shape (n_trials,)
+    positions : ndarray, shape (n_channels, 3)
+    forced : ndarray of bool, shape (n_channels,)
+        Channels that will be kept in any case. Only ``"auto"`` chooses the others to suit them.
+    """
+
+    def __init__(
+        self,
+        method: str,
+        covariances: np.ndarray,
+        codes: np.ndarray,
+        positions: np.ndarray,
+        forced: np.ndarray,
+    ) -> None:
+        self.method, self.covariances, self.codes = method, covariances, codes
+        self._fits: list[SparseFilter] = []
+        self._order: np.ndarray | None = None
+        if method == "auto":
+            self._order = elimination_ranking(covariances, codes, forced)
+        elif method not in PATH_METHODS:
+            self._order = _fixed_ranking(method, covariances, codes, positions)
+
+    def fits(self) -> Iterator[SparseFilter]:
+        """A sparse method's solutions, from the sparsest to CSP."""
+        estimator, values = PATH_METHODS[self.method]
+        for index in range(len(values)):
+            if index == len(self._fits):
+                # Each semidefinite programme is costly, so solve only as far as anyone asks.
+                batch = values[index : index + 1] if self.method == "sdp" else values
+                self._fits += _quiet_path(estimator, self.covariances, self.codes, batch)
+            yield self._fits[index]
+
+    def ranking(self, n_channels: int) -> np.ndarray:
+        """All channels, ordered so that the first `n_channels` are the method's choice.
+
+        A path's channel count skips values and is not monotone. We follow it from the sparse end until it
+        exceeds `n_channels`, and take the last solution with exactly so many; if there was none, we cut
+        the first larger one down by its ranking.
+        """
+        if self._order is not None:
+            return self._order
+        exact = None
+        for fit in self.fits():
+            if fit.support_.sum() > n_channels:
+                break
+            if fit.support_.sum() == n_channels:
+                exact = fit
+        return (fit if exact is None else exact).ranking_
+
+
+def _quiet_path(
+    estimator: SparseFilter, covariances: np.ndarray, codes: np.ndarray, values: Any
+) -> list[Any]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RankWarning)  # the selector has said it already
+        return estimator.path(covariances, codes, values)
+
+
+def _fixed_ranking(
+    method: str, covariances: np.ndarray, codes: np.ndarray, positions: np.ndarray
+) -> np.ndarray:
+    if covariances.shape[1] == 1:
+        return np.zeros(1, dtype=int)
+    if method == "stable":
+        return stable_ranking(covariances, codes, positions)
+    if method == "csp":
+        return _quiet_path(ArvanehSCSP(precomputed=True), covariances, codes, [0.0])[0].ranking_
+    power = np.diagonal(covariances, axis1=1, axis2=2).astype(float)
+    features = scale(log_variances(power / power.mean(axis=0)))
+    if method == "fisher":
+        groups = [features[codes == code] for code in np.unique(codes)]
+        between = np.var([group.mean(axis=0) for group in groups], axis=0)
+        scores = between / (np.sum([group.var(axis=0) for group in groups], axis=0) + 1e-12)
+    elif method == "mutual_info":
+        scores = mutual_info_classif(features, codes, random_state=0)
+    else:
+        return _eliminate_by_svm(features, codes)
+    return np.argsort(-scores, kind="stable")
+
+
+def _eliminate_by_svm(features: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Recursive feature elimination: drop the channel with the least weight, refit, and repeat."""
+    remaining, dropped = list(range(features.shape[1])), []
+    while remaining:
+        weights = linear_svm_weights(features[:, remaining], codes)
+        dropped.append(remaining.pop((weights**2).sum(axis=0).argmin()))
+    return np.array(dropped[::-1])

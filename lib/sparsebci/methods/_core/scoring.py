@@ -1,0 +1,172 @@
+"""Score a set of channels: refit CSP on it, then classify the filters' variances.
+
+Everything works on trial covariances, of which a channel subset is a sub-matrix, so that thousands of
+folds never touch a time series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedKFold
+
+from ...solvers.eigen import outer_pairs
+from .classifiers import lda_predictions, svm_predictions
+from .covariances import log_variances, restrict, variances
+
+Split = tuple[np.ndarray, np.ndarray]
+FEWEST_TRIALS = 4  # of each class, for cross-validation
+RARE_RATIO = 1.5  # a class is rare if the commonest has so many times its trials
+SVM_GRID = list(product([1.0, 10.0, 0.1], [1.0, 0.1, 10.0]))  # C, and gamma times the number of features
+
+
+def has_rare_class(labels: np.ndarray) -> bool:
+    """Whether plain accuracy would reward a decoder for ignoring a class."""
+    counts = np.unique(labels, return_counts=True)[1]
+    return bool(counts.max() >= RARE_RATIO * counts.min())
+
+
+def stratified_folds(
+    codes: np.ndarray, n_folds: int, n_repeats: int = 1, seed: int | None = None
+) -> list[Split]:
+    """Stratified folds, fewer if a class is small. Without a `seed` they keep the trials' order in time."""
+    smallest = int(np.unique(codes, return_counts=True)[1].min())
+    if smallest < FEWEST_TRIALS:
+        raise ValueError(
+            f"Cross-validation needs at least {FEWEST_TRIALS} trials in each class, but one has {smallest}."
+        )
+    n_folds = min(n_folds, smallest)
+    if seed is None:
+        return list(StratifiedKFold(n_folds).split(codes, codes))
+    return list(
+        RepeatedStratifiedKFold(n_splits=n_folds, n_repeats=n_repeats, random_state=seed).split(codes, codes)
+    )
+
+
+def predict_with(
+    channels: np.ndarray, covariances: np.ndarray, codes: np.ndarray, split: Split, classifier: str = "lda"
+) -> np.ndarray:
+    """Fit three CSP pairs and a classifier on a split's training trials, and predict its test trials.
+
+    Parameters
+    ----------
+    channels : ndarray
+        Indices or a mask.
+    covariances : ndarray, shape (n_trials, n_channels, n_channels)
+    codes : ndarray of int, shape (n_trials,)
+    classifier : {"lda", "balanced_lda", "svm", "tuned_svm"}
+        Shrinkage LDA on log-variances, which if balanced takes all classes to be equally likely;
+        or Arvaneh's chain of trace-normalised CSP, plain variances and an
+        RBF SVM, whose C and gamma ``"tuned_svm"`` searches on the training trials.
+    """
+    return next(_predictions(restrict(covariances, channels), codes, [split], classifier))
+
+
+def cross_validate(
+    channels: np.ndarray, covariances: np.ndarray, codes: np.ndarray, splits: Sequence[Split], classifier: str
+) -> float:
+    """Accuracy in percent of a fixed set of channels."""
+    predicted = np.concatenate(list(_predictions(restrict(covariances, channels), codes, splits, classifier)))
+    return float(100 * np.mean(predicted == np.concatenate([codes[test] for _, test in splits])))
+
+
+def predict_by_lda(features: np.ndarray, codes: np.ndarray, split: Split) -> np.ndarray:
+    """Plain LDA on `features`, shape (n_trials, n_features), from a split's training to its test trials."""
+    train, test = split
+    if features.shape[1] > 1:
+        features = features / (features[train].mean(axis=0) + 1e-300)
+    return lda_predictions(features[train], codes[train], features[test], shrink=False)
+
+
+def signal_basis(covariance: np.ndarray) -> np.ndarray:
+    """Directions with signal, shape (n_channels, rank), to a tolerance that suits float32 too."""
+    (directions,), (values,) = _principal_directions(covariance[None])
+    return directions[:, values > 0]
+
+
+def _principal_directions(covariances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Uncorrelated directions of each matrix as columns, and their variances: 0 where there is no signal."""
+    variance = np.diagonal(covariances, axis1=1, axis2=2)
+    flat = variance <= 1e-14 * np.median(variance, axis=1, keepdims=True)
+    scale = np.sqrt(np.where(flat, np.inf, variance))[:, :, None]
+    values, vectors = np.linalg.eigh(covariances / (scale * scale.mT))
+    if not (values[:, -1] > 0).all():
+        raise ValueError("The channels to be scored are all flat. Choose others.")
+    return vectors / scale, values * (values > 1e-7 * values[:, -1:])
+
+
+def _predictions(
+    covariances: np.ndarray, codes: np.ndarray, splits: Sequence[Split], classifier: str
+) -> Iterator[np.ndarray]:
+    """Each split's predictions. The splits share NumPy's calls, which cost more than their arithmetic."""
+    n_trials, n_channels, _ = covariances.shape
+    is_lda = classifier in ("lda", "balanced_lda")
+    batch_size = max(1, 2**17 // (n_channels * (n_channels + n_trials)))
+    for start in range(0, len(splits), batch_size):
+        batch = splits[start : start + batch_size]
+        indices = np.arange(n_trials)
+        training = np.array([np.bincount(indices[train], minlength=n_trials) for train, _ in batch])
+        all_features = _csp_variances(covariances, codes, training, normalize_trace=not is_lda)
+        if all_features is None:
+            for split in batch:
+                yield from _predictions(covariances, codes, [split], classifier)
+            continue
+        averaging = (training / training.sum(axis=1, keepdims=True))[:, None]
+        all_features /= averaging @ all_features
+        if is_lda:
+            all_features = log_variances(all_features)
+        else:
+            all_features -= 1
+            all_features /= np.maximum(np.sqrt(averaging @ all_features**2), 1e-12)
+        for features, (train, test) in zip(all_features, batch, strict=True):
+            known = features[train], codes[train]
+            if is_lda:
+                yield lda_predictions(
+                    *known, features[test], shrink=True, balanced=classifier == "balanced_lda"
+                )
+            else:
+                cost, gamma = _tune_svm(*known) if classifier == "tuned_svm" else (1.0, 1.0)
+                yield svm_predictions(*known, features[test], cost, gamma / features.shape[1])
+
+
+def _csp_variances(
+    covariances: np.ndarray, codes: np.ndarray, training: np.ndarray, normalize_trace: bool
+) -> np.ndarray | None:
+    """Every trial's variances under each training set's CSP, shape (n_sets, n_trials, n_filters).
+
+    `training`, shape (n_sets, n_trials), is 1 for a set's trials. None if the sets differ in rank.
+    """
+    n_trials, n_channels, _ = covariances.shape
+    n_classes = codes[training.any(axis=0)].max() + 1
+    weights = training[:, None] * (codes == np.arange(n_classes)[:, None])
+    weights = weights / weights.sum(axis=2, keepdims=True)
+    if normalize_trace:
+        traces = np.trace(covariances, axis1=1, axis2=2)
+        weights /= np.where(traces > 0, traces, np.inf)
+    means = np.tensordot(weights, covariances, axes=1)
+    directions, values = _principal_directions(means.sum(axis=1))
+    signal = values[0] > 0
+    if ((values > 0) != signal).any():
+        return None
+    whiteners = (directions[:, :, signal] / np.sqrt(values[:, None, signal]))[:, None]
+    # The classes now sum to the identity, so one class's eigenvectors set it against all the rest.
+    sides = whiteners.mT @ means[:, : 1 if n_classes == 2 else n_classes] @ whiteners
+    outer = outer_pairs(np.arange(signal.sum())[::-1, None], 3).ravel()
+    filters = (whiteners @ np.linalg.eigh(sides)[1][..., outer]).mT.reshape(-1, n_channels)
+    return variances(covariances, filters).reshape(n_trials, len(training), -1).swapaxes(0, 1)
+
+
+def _tune_svm(features: np.ndarray, codes: np.ndarray) -> tuple[float, float]:
+    """The entry of `SVM_GRID` with the most hits in five folds."""
+    folds = [
+        ((features[train], codes[train], features[test]), codes[test])
+        for train, test in stratified_folds(codes, 5)
+    ]
+
+    def hits(setting: tuple[float, float]) -> int:
+        cost, gamma = setting[0], setting[1] / features.shape[1]
+        return sum((svm_predictions(*data, cost, gamma) == truth).sum() for data, truth in folds)
+
+    return max(SVM_GRID, key=hits)

@@ -1,0 +1,1 @@
+"""The ``sparsebci`` command: choose electrodes for your own recordings, and decode new ones."""

@@ -1,0 +1,155 @@
+"""`sparsebci select` and its neighbours, as a user runs them."""
+
+import inspect
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import sparsebci
+from sparsebci.methods._core.rankings import METHODS
+from sparsebci.tool import cli
+from sparsebci.tool.cli import main
+from synthetic import NAMES, noise, planted, write_run
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return write_run(tmp_path / "run_raw.fif", *planted(n_times=300))
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Encoding the report's pictures takes most of a small select's time."""
+    monkeypatch.setattr("sparsebci.tool.report.to_png", lambda *_, **__: b"")
+
+
+def result(folder):
+    return json.loads((folder / "report" / "result.json").read_text())
+
+
+def test_select_finds_the_planted_channels_and_keeps_an_earlier_report(run, tmp_path, capsys):
+    command = ["select", run, "--events", "T1=left", "T2=right", "--channels"]
+    assert main([*command, "2"]) == 0
+    record, printed = result(tmp_path), capsys.readouterr().out
+    assert sorted(record["channels"]) == ["C3", "C4"] and ", ".join(record["channels"]) in printed
+    assert (record["format_version"], record["chance"], record["decodable"]) == (1, 0.5, True)
+    assert min(record["accuracy"], record["accuracy_all"], record["accuracy_c3_cz_c4"]) > 0.9
+    page = (tmp_path / "report" / "report.html").read_text()
+    assert page.count('src="data:image/png') == page.count("src=") == 2 and str(tmp_path) not in page
+    assert "<td>T1 = left, T2 = right</td>" in page and "<td>8 to 35</td>" in page and "&quot;" not in page
+    assert "Only band power" in page and "notebook 05" in page and "Warning" not in page + printed
+
+    assert main([*command, "3"]) == 1
+    assert "--overwrite" in capsys.readouterr().err and result(tmp_path) == record
+    assert main([*command, "fewest", "--method", "fisher", "--overwrite"]) == 0
+    assert result(tmp_path)["settings"]["channels"] == "fewest"
+
+
+def test_noise_is_called_not_decodable(no_pictures, run, tmp_path, capsys):
+    path = write_run(tmp_path / "noise_raw.fif", *noise(0, 40, 8, 300))
+    assert main(["select", path, "--events", "T1", "T2", "--channels", "best"]) == 0
+    printed = capsys.readouterr().out
+    assert "not decodable above chance" in printed and "notebook 05" in printed
+    assert not result(tmp_path)["decodable"]
+
+
+def test_three_classes_and_names_that_look_like_markup(run, tmp_path):
+    names = ["<script>x</script>", r"$\frac{$", "=1+1", *(f"E{index}" for index in range(5))]
+    path = write_run(tmp_path / "odd_raw.fif", *planted(n_trials=60, n_times=300, n_classes=3), names)
+    events = ["--events", "T1=<b>", "T2=b", "T3=c"]
+    assert main(["select", path, *events, "--channels", "3", "--method", "stable"]) == 0
+    record, page = result(tmp_path), (tmp_path / "report" / "report.html").read_text()
+    assert set(record["channels"]) == set(names[:3]) and record["chance"] == pytest.approx(1 / 3)
+    assert "<script>" not in page and "<b>" not in page and "&lt;script&gt;" in page
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ([], "--events T1=left T2=right. Its events: 'T1' (20), 'T2' (20)"),
+        (["--events", "T1=a", "T9=b"], "'T2' (20)"),
+        (["--events", "T1=a"], "two classes"),
+        (["--events", "T1=a", "T1=b"], "each event once"),
+        (["--events", "T1", "T2", "--channels", "9"], "--channels must be a whole number from 1 to 8"),
+        (["--events", "T1", "T2", "--must-keep", "Oz"], "--must-keep names Oz"),
+        (["--events", "T1", "T2", "--window", "2", "1"], "--window must be seconds"),
+        (["--events", "T1", "T2", "--band", "8", "80"], "50"),
+        (["--events", "T1", "T2", "--out", "run_raw.fif/report"], "is a file"),
+        (["missing.edf", "--events", "T1", "T2"], "missing.edf"),
+        (["--demo"], "either"),
+    ],
+)
+def test_a_mistake_gets_one_message_and_no_report(run, tmp_path, capsys, arguments, expected):
+    assert main(["select", run, *arguments]) == 1
+    (message,) = capsys.readouterr().err.splitlines()
+    assert expected in message and not (tmp_path / "report").exists()
+
+
+def test_an_electrode_that_works_in_one_trial_only_and_one_that_never_does(
+    no_pictures, run, tmp_path, capsys
+):
+    X, y = planted(n_trials=20, n_channels=5, n_times=300)
+    X[1:, 3], X[:, 4] = 0, 0
+    path = write_run(tmp_path / "railed_raw.fif", X, y, NAMES[:5])
+    command = ["select", path, "--events", "T1", "T2", "--no-filter", "--overwrite"]
+    for more, expected in [
+        ([], NAMES[:3]),
+        (["--channels", "2", "--must-keep", "Fz", "--available", "Fz", "C4", "Cz"], ["Fz", "C4"]),
+    ]:
+        assert main([*command, *more]) == 0
+        assert sorted(result(tmp_path)["channels"]) == sorted(expected) and result(tmp_path)["accuracy"] > 0.8
+        assert capsys.readouterr().err.count("rank") <= 1
+    assert main([*command, "--channels", "fewest", "--must-keep", "Fz"]) == 0
+
+
+@pytest.mark.parametrize(("name", "source"), [("Fp1", "Fp1 near the eyes"), ("T8", "T8 near the jaw")])
+def test_a_difference_at_the_rim_of_the_cap_is_suspect(no_pictures, run, tmp_path, capsys, name, source):
+    X, y = noise(0, 20, 8, 300)
+    X[y == 1, 7] *= 2
+    path = write_run(tmp_path / "rim_raw.fif", X, y, [*NAMES[:7], name])
+    assert main(["select", path, "--events", "T1", "T2", "--channels", "4"]) == 0
+    assert source in capsys.readouterr().out and source in (tmp_path / "report" / "report.html").read_text()
+
+
+def test_the_report_warns_of_an_average_reference_and_repeats_the_notes(no_pictures, run, tmp_path):
+    X, y = planted(n_trials=12, n_times=300)
+    path = write_run(tmp_path / "average_raw.fif", X - X.mean(axis=1, keepdims=True), y)
+    assert main(["select", path, "--events", "T1", "T2", "--channels", "2"]) == 0
+    page = (tmp_path / "report" / "report.html").read_text()
+    assert "a smaller cap cannot repeat" in page and page.count("rank 7 in 8") == 1
+
+
+def test_the_flags_keep_up_with_the_library():
+    parameters = inspect.signature(sparsebci.read_recording).parameters.values()
+    assert set(cli.arguments.READING) == {each.name for each in parameters if each.kind == each.KEYWORD_ONLY}
+    assert cli.arguments.METHODS == METHODS
+
+
+def test_scale_and_eeg_channels_reach_the_reader(no_pictures, run, tmp_path):
+    assert main(["select", run, "--events", "T1", "T2", "--eeg-channels", "C4", "Pz", "--scale", "10"]) == 0
+    decoder = sparsebci.load_decoder("report")
+    assert sorted(decoder.ch_names_) == ["C4", "Pz"] and np.all(abs(np.log10(decoder.amplitudes_) + 4) < 0.4)
+
+
+def test_help_loads_no_numerical_library_and_the_names_load_on_demand():
+    code = "import sys, sparsebci.tool.cli as c; c.parser().format_help(); print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+    for name in sparsebci.__all__:
+        assert getattr(sparsebci, name).__name__ == name and name in dir(sparsebci)
+        assert f"import {name} as {name}\n" in inspect.getsource(sparsebci)  # for type checkers
+    assert sparsebci.__getattr__("data").download and not hasattr(sparsebci, "missing")
+
+
+def test_datasets_says_what_is_present(data_folder, capsys):
+    assert main(["datasets"]) == 0
+    printed = capsys.readouterr().out
+    assert "iva: not present" in printed and "simulated-mi: present" in printed and "CC BY" in printed
+
+
+def test_download_of_an_unknown_set_lists_the_known_ones(data_folder, capsys):
+    assert main(["download", "no such set"]) == 1
+    assert "physionet" in capsys.readouterr().err
