@@ -12,6 +12,7 @@ from sparsebci.evaluation.paths import sparsity_path
 from sparsebci.plots.explorers import BudgetExplorer, PathExplorer, linked
 from sparsebci.plots.explorers import toy as toy_module
 from sparsebci.plots.explorers.people import steady_signs
+from sparsebci.plots.style import looks
 from synthetic import NAMES, as_epochs, planted
 
 SMALL = {name: group for name, group in made_up.GROUPS.items() if len(group[0]) <= 22}
@@ -58,6 +59,16 @@ def test_the_readers_choice_is_read_back():
     assert np.array_equal(np.abs(explorer.filters), np.abs(row["filters"]))
     assert explorer.channels == [made_up.AWKWARD[at] for at in np.flatnonzero(row["filters"][0])]
     explorer.figure().canvas.draw()  # no positions, and names that are not TeX
+
+
+def test_a_method_may_have_any_name(shown):
+    names = ["stable", "_my <b>$x$</b>", "another"]
+    explorer = BudgetExplorer(*made_up.made_up(SMALL, methods=names), methods=names)
+    explorer.show("frames")
+    assert f"{names[1]} keeps 8" in shown[0][0]["text/plain"] and "<b>" not in shown[0][0]["text/html"]
+    assert names[1] in [text.get_text().strip() for text in explorer.figure().axes[0].get_legend().texts]
+    assert len({colour for _, colour in looks(names)}) == 3
+    PathExplorer(*made_up.made_up(SMALL), **OPTIONS | {"method": "Mine"}).show("frames")
 
 
 @pytest.mark.parametrize("seed", range(5))

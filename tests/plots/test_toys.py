@@ -62,6 +62,28 @@ def test_thinned_controls_keep_their_ends_and_start_within_the_budget(seed):
         assert {0, control["start"], count - 1} <= set(positions) <= set(range(count))
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_page_offers_every_value_that_is_to_be_kept(seed):
+    generator, weights = np.random.default_rng(seed), np.arange(-3, 3.01, 0.1)
+    keep = [0, *generator.choice(weights, seed).round(1)]
+    controls = {
+        "size": Control("size", range(50)),
+        "weight": Control("weight", weights, 2, keep=keep),
+        "who": Control("who", [f"P{n}" for n in range(20)], menu=True, keep=["P11"]),
+    }
+    page = Explorer(lambda **_: Frame(np.full((2, 2, 4), 255, "u1"), ""), "White.", **controls).frames_html()
+    size, weight, who = (
+        each["values"] for each in json.loads(re.search(r"layers } = (.*);\n", page)[1])["controls"]
+    )
+    assert set(keep) <= set(map(float, weight)) and "P11" in who
+    assert len(weight) <= len(keep) + 4 and len(size) < 10
+
+
+def test_a_value_to_keep_must_be_a_stop():
+    with pytest.raises(ValueError, match=r"keep names \[2.5\]"):
+        Control("size", range(5), keep=[1, 2.5])
+
+
 def test_a_page_has_a_frame_for_every_setting_that_it_offers():
     def draw(level, method, size):
         return Frame(np.full((2, 2, 4), 255, dtype=np.uint8), f"{level} {method} {size}")

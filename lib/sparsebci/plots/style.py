@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from typing import Any, ParamSpec, TypeVar
 
@@ -64,6 +65,7 @@ METHODS = {
 }
 LABELS = {key: label for key, (label, _) in METHODS.items()}
 COLOURS = {key: colour for key, (_, colour) in METHODS.items()}
+OWN_COLOURS = (BLUE, PINK, OLIVE, TEAL, WINE, ORANGE, INDIGO)  # for a reader's methods
 
 STYLE: Any = {
     "font.size": 12,
@@ -81,6 +83,13 @@ STYLE: Any = {
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 _in_style = ContextVar("in_style", default=False)
+
+
+def looks(methods: Sequence[str]) -> list[tuple[str, str]]:
+    """Each method's name and colour. One that `METHODS` lacks is its own name, in a colour still free."""
+    taken = {COLOURS.get(method) for method in methods}
+    free = itertools.cycle(sorted(OWN_COLOURS, key=taken.__contains__))
+    return [METHODS.get(method) or (str(method), next(free)) for method in methods]
 
 
 def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..display import as_html, keep_figure, picture_bundle, publish
-from ..style import METHODS, to_png
+from ..style import to_png
 from .hosts import page_html, widget_bundle, widget_class
 from .payload import packed
 from .people import Caps, Person, read_people
@@ -22,8 +22,6 @@ class LinkedViews:
     """One slider that moves a curve, heads and stems."""
 
     def __init__(self, scene: Scene, start: float, interactive: bool | str, name: str | None) -> None:
-        if unknown := [key for key in scene.methods if key not in METHODS]:
-            raise ValueError(f"Unknown methods {unknown}. Choose from: {', '.join(METHODS)}.")
         self.scene, self.interactive, self.name = scene, interactive, name
         on_show = list(range(min(2, len(scene.methods))))
         self.choice = Choice(
@@ -125,7 +123,7 @@ class PathExplorer(LinkedViews):
     start : float
         The slider starts at the nearest stop.
     method : str
-        A key of `plots.style.METHODS`.
+        A key of `plots.style.METHODS`, or any name of your own.
     baseline : str
         The baseline's name, such as ``"CSP"``.
     interactive, name
@@ -161,7 +159,8 @@ class BudgetExplorer(LinkedViews):
     caps : mapping
         ``(source, subject)`` to that person's `mne.Info`.
     methods : sequence of str
-        Keys of `plots.style.METHODS`; other rows are ignored. It opens with the first two.
+        Keys of `plots.style.METHODS`, or any names of your own; other rows are ignored. It opens with
+        the first two.
     start : int
         The count to open with.
     interactive, name

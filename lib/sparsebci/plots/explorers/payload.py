@@ -13,7 +13,7 @@ import mne
 import numpy as np
 
 from ..scalp import cap_layout, extrapolation
-from ..style import CLASS_COLOURS, COLOURS, LABELS, MAP_COLOURS
+from ..style import CLASS_COLOURS, MAP_COLOURS, looks
 from .people import Person, Track, scaled
 from .scene import Scene
 
@@ -35,7 +35,7 @@ def packed(scene: Scene) -> str:
         "compare": scene.compare,
         "filterName": scene.filter_name,
         "note": scene.note,
-        "methods": [{"name": LABELS[key], "colour": COLOURS[key]} for key in scene.methods],
+        "methods": [{"name": name, "colour": colour} for name, colour in looks(scene.methods)],
         "filterColours": CLASS_COLOURS,
         "colourMap": mpl.colormaps[MAP_COLOURS](np.arange(256), bytes=True).ravel().tolist(),
         "resolution": RESOLUTION,

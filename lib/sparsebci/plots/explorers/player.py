@@ -23,23 +23,25 @@ def thinned(controls: Sequence[dict[str, Any]], budget: int) -> list[list[int]]:
     """The positions that each control keeps, so that their combinations number at most `budget`.
 
     A slider keeps its ends and every n-th value from its start; a menu its first entries and its last.
-    Sliders give way before menus, and the first slider least. No control goes below three values.
+    Sliders give way before menus, and the first slider least. No control goes below three values, or
+    loses a position of its `keep`, whatever the budget.
     """
 
     def positions(control: dict[str, Any], step: int) -> list[int]:
         count, start = len(control["values"]), control["start"]
         length = count if count <= LONGEST_WHOLE_MENU else SHORTENED_MENU
         inner = range(length - step) if control["menu"] else range(start % step, count, step)
-        return sorted({0, start, count - 1, *inner})
+        return sorted({0, start, count - 1, *inner, *control.get("keep", ())})
 
     def plenty(index: int) -> float:
         weight = 1.5 if controls[index]["menu"] else 1 if index else 2
         return len(kept[index]) / weight - (3 if controls[index]["menu"] else 0)
 
     steps = [1] * len(controls)
+    fewest = [len(positions(control, len(control["values"]))) for control in controls]
     while True:
         kept = [positions(control, step) for control, step in zip(controls, steps, strict=True)]
-        roomy = [index for index, each in enumerate(kept) if len(each) > 3]
+        roomy = [index for index, each in enumerate(kept) if len(each) > max(3, fewest[index])]
         if math.prod(map(len, kept)) <= budget or not roomy:
             return kept
         steps[max(roomy, key=plenty)] += 1
@@ -60,7 +62,8 @@ def player_html(
     draw : callable
         Takes a position for each control, and gives RGBA pixels and a caption.
     controls : sequence of dict
-        Each has a `label`, its `values` as text, the position of its `start`, and whether it is a `menu`.
+        Each has a `label`, its `values` as text, the positions of its `start` and of those to `keep`, and
+        whether it is a `menu`.
     """
     kept, start = thinned(controls, budget), [control["start"] for control in controls]
     backdrop, caption = draw(start)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict
 
-from ..style import CLASS_COLOURS, COLOURS, LABELS
+from ..style import CLASS_COLOURS, looks
 from .people import Person
 
 
@@ -45,9 +45,8 @@ class Scene:
 
     def panels(self, choice: Choice) -> list[Panel]:
         """One for each method on show, or for each filter of the only method."""
-        keys = self.methods
         n_filters = self.people[choice["person"]].tracks[0].weights["filter"].shape[1]
         if self.compare or n_filters == 1:
-            return [Panel(at, 0, LABELS[keys[at]], COLOURS[keys[at]]) for at in choice["methods"]]
+            return [Panel(at, 0, *looks(self.methods)[at]) for at in choice["methods"]]
         name = choice["kind"].capitalize()
         return [Panel(0, row, f"{name} {row + 1}", CLASS_COLOURS[row]) for row in range(2)]

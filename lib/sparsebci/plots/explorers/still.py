@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ...evaluation.statistics import Estimate
 from ..scalp import cap_layout, draw_map
-from ..style import BLACK, COLOURS, GREY, LABELS, mark_chance, new_figure, styled
+from ..style import BLACK, GREY, looks, mark_chance, new_figure, styled
 from .people import Person, scaled
 from .scene import Choice, Scene
 
@@ -27,7 +27,7 @@ def caption(scene: Scene, choice: Choice) -> str:
         kept = [names[index] for index in np.argsort(-strength, kind="stable") if strength[index]]
         listed = ", ".join(kept[:MAX_CAPTION_NAMES]) + (", …" if len(kept) > MAX_CAPTION_NAMES else "")
         label = scene.label(person.values[stop])
-        who = LABELS[scene.methods[at]] if scene.compare else f"{scene.symbol} = {label}"
+        who = looks(scene.methods)[at][0] if scene.compare else f"{scene.symbol} = {label}"
         sentences.append(
             f"{who} keeps {label if scene.compare else len(kept)} of {len(names)} electrodes ({listed}), "
             f"with a held-out accuracy of {Estimate(*track.accuracy[:, stop])}%."
@@ -58,12 +58,14 @@ def _draw_curve(axes: Axes, scene: Scene, choice: Choice) -> None:
     person, stop = scene.people[choice["person"]], choice["stop"]
     stops = np.arange(len(person.values))
     for at in choice["methods"]:
-        key, (accuracy, low, high) = scene.methods[at], person.tracks[at].accuracy
+        (name, colour), (accuracy, low, high) = looks(scene.methods)[at], person.tracks[at].accuracy
         if not scene.compare:
-            axes.fill_between(stops, low, high, color=COLOURS[key], alpha=0.1, lw=0)
+            axes.fill_between(stops, low, high, color=colour, alpha=0.1, lw=0)
         if person.group_size > 1:
-            axes.plot(stops, person.tracks[at].group[0], color=COLOURS[key], **SOFT)  # type: ignore[arg-type]
-        axes.plot(stops, accuracy, color=COLOURS[key], marker="o", markevery=[stop], label=LABELS[key])
+            axes.plot(stops, person.tracks[at].group[0], color=colour, **SOFT)  # type: ignore[arg-type]
+        axes.plot(
+            stops, accuracy, color=colour, marker="o", markevery=[stop], label=f" {name}"
+        )  # or _ hides it
     _draw_baselines(axes, person, scene.baseline)
     mark_chance(axes, person.chance)
     axes.axvline(stop, color=BLACK, lw=1)

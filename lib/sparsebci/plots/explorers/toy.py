@@ -37,12 +37,16 @@ class Frame(NamedTuple):
 
 @dataclass
 class Control:
-    """A slider over `values`, or a drop-down list if `menu`. It starts at `start`, or the first value."""
+    """A slider over `values`, or a drop-down list if `menu`. It starts at `start`, or the first value.
+
+    A page without a kernel offers only some of the values, but always those in `keep`.
+    """
 
     label: str
     values: Any
     start: Any = None
     menu: bool = False
+    keep: Sequence[Any] = ()
 
     def __post_init__(self) -> None:
         self.values = [value.item() if isinstance(value, np.generic) else value for value in self.values]
@@ -50,10 +54,18 @@ class Control:
             self.start = self.values[0]
         elif self.start not in self.values:
             self.start = min(self.values, key=lambda value: abs(value - self.start))
+        self.kept_positions()
+
+    def kept_positions(self) -> list[int]:
+        """Where the values of `keep` are. They are compared as the reader sees them, rounded."""
+        texts = [_text(value) for value in self.values]
+        if missing := [value for value in self.keep if _text(value) not in texts]:
+            raise ValueError(f"keep names {missing}, which {self.label} lacks. Add them to its values.")
+        return [texts.index(_text(value)) for value in self.keep]
 
 
 def _text(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{round(value, 14) + 0:g}" if isinstance(value, float) else str(value)
 
 
 def _caption(text: str) -> str:
@@ -183,6 +195,7 @@ class Explorer:
                 "values": [_text(value) for value in control.values],
                 "start": control.values.index(control.start),
                 "menu": control.menu,
+                "keep": control.kept_positions(),
             }
             for control in self.controls.values()
         ]
