@@ -21,7 +21,7 @@ CLASSES = ["nontarget", "target"]
 N_CHANNELS, N_TIMES = 10, 14
 SFREQ = 256 / 12  # nominal: the files state no rate, and a trial lasts about 0.65 s
 UNCALIBRATED = "arbitrary units, nominal rate"
-EXPECTED = "one character of the akimpech set, with x (140 columns) and y"
+EXPECTED = "one character of the akimpech set, with x (140 columns), y and code"
 
 
 @cache
@@ -43,12 +43,15 @@ def read(subject: str, window: Window) -> mne.Epochs:
         variables = read_mat(path, EXPECTED)
         with reading(path, EXPECTED):
             trials.append(variables["x"].reshape(len(variables["y"]), N_CHANNELS, N_TIMES))
+            codes = variables["code"].astype(int).reshape(len(variables["y"]))
         labels = np.where(variables["y"] > 0, CLASSES[1], CLASSES[0])
-        tables.append(pd.DataFrame({"label": labels, "session": "1", "run": number}))
+        tables.append(pd.DataFrame({"label": labels, "session": "1", "run": number, "code": codes}))
     table = pd.concat(tables, ignore_index=True).rename_axis("sample").reset_index()
     names = [f"ch{number + 1}" for number in range(N_CHANNELS)]  # their order on the head is unconfirmed
     info = eeg_info(names, SFREQ, f"UAM P300 speller, {subject} ({UNCALIBRATED})")
-    return as_epochs(np.concatenate(trials), info, table, CLASSES, 0.0)
+    epochs = as_epochs(np.concatenate(trials), info, table, CLASSES, 0.0)
+    epochs.metadata["code"], epochs.metadata["letter"] = table["code"], table["run"] - 1
+    return epochs
 
 
 AKIMPECH = DataSet(
