@@ -19,6 +19,7 @@ LOWEST_STEEP_EDGE = 4  # Hz
 PADDING_CYCLES = 3  # of the lowest edge, for the filter to settle in
 MOST_LOST_SHARE = 1 / 4  # of a trial's samples may be interpolated
 VALUES_AT_A_TIME = 4_000_000  # filtered; 32 MB
+FLASH_COLUMNS = ["code", "letter"]  # a speller's row or column, and the number of the letter being spelt
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ class Run:
     bad_spans: Sequence[tuple[int, int]] = ()  # first sample and end of each stretch marked as bad
     gaps: np.ndarray = field(default_factory=lambda: np.zeros((0, 2), int))  # likewise, of lost samples
     n_skipped: int = 0  # samples lost since the run before, so that events keep their true times
+    flashes: pd.DataFrame | None = None  # the FLASH_COLUMNS of each cue, from a speller
 
     def retimed(self, factor: float = 1, shift: int = 0) -> "Run":
         """Move the cues and stretches to another numbering of the samples."""
@@ -200,6 +202,8 @@ def _filtered_trials(run: Run, cues: np.ndarray, window: Window) -> np.ndarray:
 def _usable_cues(run: Run, classes: Sequence[str], offsets: range, dropped: Counter[str]) -> pd.DataFrame:
     """Tabulate a run's trials in time order, and count in `dropped` the cues that give none."""
     table = pd.DataFrame({"sample": run.cues, "label": run.labels, "session": run.session, "run": run.number})
+    if run.flashes is not None:
+        table[FLASH_COLUMNS] = run.flashes[FLASH_COLUMNS].to_numpy()
     table = table[table["label"].isin(classes)].sort_values("sample", kind="stable")
 
     def without(unusable: pd.Series, reason: str) -> pd.DataFrame:
@@ -239,6 +243,9 @@ def describe_trials(table: pd.DataFrame, classes: Sequence[str]) -> tuple[np.nda
     codes = {name: code for code, name in enumerate(classes, start=1)}
     events = np.column_stack([table["sample"], np.zeros(len(table)), table["label"].map(codes)]).astype(int)
     metadata = table[["label", "session", "run"]].astype({"label": str, "session": str, "run": int})
+    for column in FLASH_COLUMNS:
+        if column in table and table[column].notna().all():
+            metadata[column] = table[column].to_numpy(int)
     return events, codes, metadata.reset_index(drop=True)
 
 

@@ -2,9 +2,10 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import mne
 import numpy as np
@@ -17,6 +18,10 @@ from .formats.markers import BREAK, event_name, named_marker
 from .formats.table import Table, read_table, unit_of
 from .formats.text_time import SECONDS_IN
 from .kinds import words_of
+
+EventTable: TypeAlias = (
+    str | os.PathLike | pd.DataFrame | dict | mne.Annotations | Sequence[tuple[float, str]]
+)
 
 _ONSETS = (r"onset|start", r"latency|time|seconds|t$", r"sample")  # in order of preference
 _LABELS = (r"trial type|label|class|condition", r"value|marker|event|trigger|stim|code|description|type", r"")

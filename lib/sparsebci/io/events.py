@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from itertools import permutations
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .._problems import listed, option, option_name, warn
 from .formats.contents import Contents
 from .formats.markers import Cues, event_name, folded
 
-Events = Mapping[Any, str] | Sequence[Any] | None
+Events = Mapping[str, str] | Mapping[int, str] | Sequence[str | int] | None
 WITHHELD_CUE = "783"  # in the GDF files of the BCI competitions
 
 
@@ -86,12 +86,14 @@ def n_found(events: Events, marks: Iterable[str]) -> int:
 
 def labelled_cues(contents: Contents, classes: Mapping[str, list[str]]) -> Cues:
     """Return the cues that have a class. One that two channels or streams both hold counts once."""
+    found = {
+        source: [(tick, name) for tick, mark in zip(*cues, strict=True) for name in classes.get(mark, ())]
+        for source, cues in contents.events.items()
+    }
+    _refuse_to_pool({source: own for source, own in found.items() if source in contents.not_eeg}, contents)
     cues: list[tuple[int, str]] = []
     sources = []
-    for source, (ticks, marks) in contents.events.items():
-        own = [
-            (tick, name) for tick, mark in zip(ticks, marks, strict=True) for name in classes.get(mark, ())
-        ]
+    for source, own in found.items():
         new = _not_among(own, cues)
         if new and (not cues or _share_a_class(new, cues)):
             sources.append(source)
@@ -101,6 +103,17 @@ def labelled_cues(contents: Contents, classes: Mapping[str, list[str]]) -> Cues:
     ticks = np.array([tick for tick, _ in cues], int)
     _check_inside(ticks, contents)
     return ticks, [name for _, name in cues]
+
+
+def _refuse_to_pool(channels: dict[str, list[tuple[int, str]]], contents: Contents) -> None:
+    """Two channels that have one code at different times mean different things by it."""
+    for one, other in permutations(channels.values(), 2):
+        if _share_a_class(_not_among(one, other), other):
+            counts = listed(f"{name} ({len(cues)})" for name, cues in channels.items() if cues)
+            raise ValueError(
+                f"{contents.name} has these events in several channels, at different times: {counts}. "
+                f"Choose one with {option('marker')}."
+            )
 
 
 def _not_among(cues: list[tuple[int, str]], earlier: list[tuple[int, str]]) -> list[tuple[int, str]]:

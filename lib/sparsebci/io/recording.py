@@ -1,7 +1,7 @@
 """A user's own files as epochs."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +11,13 @@ import pandas as pd
 
 from .._problems import check_size, listed, option, option_name, warn
 from .epoching import IMAGERY, Band, Run, Window, at_lowest_rate, cut_epochs, is_number
+from .event_tables import EventTable
 from .events import Events, classes_of_marks, labelled_cues
 from .formats.contents import Contents
 from .formats.markers import event_name, folded
 from .losses import made_up_samples, report_gaps, without_blanks
 from .picking import choose_channels, picked
-from .sources import named_sources, read_source
+from .sources import Recording, named_sources, read_source
 
 USUAL_VOLTS, PLAUSIBLE_VOLTS = 1e-5, (1e-7, 1e-2)  # a typical channel's standard deviation
 N_SAMPLED_TRIALS = 50  # at most, to measure it
@@ -24,13 +25,13 @@ MOST_CODES = 20  # a channel with fewer different values may hold markers
 
 
 def read_recording(
-    paths: Any,
+    paths: Recording | Iterable[Recording],
     events: Events = None,
     tmin: float = IMAGERY.tmin,
     tmax: float = IMAGERY.tmax,
     band: Band = IMAGERY.band,
     *,
-    event_table: Any = None,
+    event_table: EventTable | Sequence[EventTable] | None = None,
     labels: Sequence[str] | None = None,
     channels: Sequence[str | int] | None = None,
     exclude: Sequence[str | int] = (),
@@ -49,7 +50,8 @@ def read_recording(
     Parameters
     ----------
     paths : path, mne.io.Raw, mne.Epochs, or a sequence of them
-        One a run, in time order. A file is whatever MNE reads, XDF, or a .csv, .tsv or .txt table.
+        One a run, in time order. A file is whatever MNE reads, XDF, BCI2000, MATLAB, or a table
+        in .csv, .tsv or .txt.
     events : dict or list
         The class of each event, as ``{"T1": "left", "T2": "right"}``. Several may share one, and one class
         is enough: ``{"T1": "cue", "T2": "cue"}`` reads trials whose class is not known. A list keeps the
@@ -75,7 +77,8 @@ def read_recording(
     sessions : sequence of str, optional
         The session of each file. By default all are session "1".
     marker : str or int, optional
-        Take events only from this channel, column (by name or number) or XDF stream.
+        Take events only from this channel, column (by name or number) or XDF stream. A speller's target
+        state, such as "StimulusType", gives an event for every flash: ``{"0": "nontarget", "1": "target"}``.
     stream : str, optional
         The EEG stream of an XDF file that has several.
     sfreq : float, optional
@@ -87,8 +90,20 @@ def read_recording(
     Returns
     -------
     mne.Epochs
-        As from `load`. Event codes count from 1 in the order of the classes in `events`, and the
-        metadata's run counts the files from 1.
+        Volts, shape (n_trials, n_channels, n_times), as from `load`. Event codes count from 1 in the order
+        of the classes in `events`. The metadata has each trial's label, session and run, which counts the
+        files from 1. A speller's flashes also have their row or column, code, and their letter, which
+        counts from 0 over all files.
+
+    Examples
+    --------
+    >>> import mne
+    >>> import numpy as np
+    >>> from sparsebci import read_recording
+    >>> volts = 1e-5 * np.random.default_rng(0).normal(size=(3, 1280))
+    >>> raw = mne.io.RawArray(volts, mne.create_info(["C3", "Cz", "C4"], 128, "eeg"), verbose="error")
+    >>> read_recording(raw, event_table=[(1, "left"), (5, "right")]).get_data().shape
+    (2, 3, 257)
     """
     window, sources = Window(band, tmin, tmax), named_sources(paths)
     description = listed(sources, 3)
@@ -111,6 +126,7 @@ def read_recording(
     kept = choose_channels(files, channels, exclude, description)
     names = _new_names(names, kept)
 
+    _number_letters_throughout(files)
     runs: list[Run] = []
     for index, session in enumerate(sessions):
         is_made_up = made_up_samples(files[0])
@@ -207,6 +223,14 @@ def _new_names(given: Sequence[str] | None, kept: list[str]) -> list[str]:
     return names
 
 
+def _number_letters_throughout(files: list[Contents]) -> None:
+    n_earlier = 0
+    for contents in files:
+        if contents.flashes is not None:
+            contents.flashes["letter"] += n_earlier
+            n_earlier = contents.flashes["letter"].max() + 1
+
+
 def _runs_with_cues(contents: Contents, class_of: dict[str, list[str]]) -> list[Run]:
     runs = replace(contents, events={"": labelled_cues(contents, class_of)}).runs
     if not any(len(run.cues) for run in runs):
@@ -220,7 +244,7 @@ def _runs_of_one_class(contents: Contents, label: str, window: Window) -> list[R
     for run in contents.runs:
         starts = np.arange(0, run.eeg.shape[1] - len(offsets) + 1, len(offsets))
         cues = run.cues if contents.epoch_span else starts - offsets.start
-        runs.append(replace(run, cues=cues, labels=[label] * len(cues)))
+        runs.append(replace(run, cues=cues, labels=[label] * len(cues), flashes=None))
     return runs
 
 

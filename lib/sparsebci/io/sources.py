@@ -1,6 +1,7 @@
 """From what the user passes as a recording to its `Contents`: which reader, and which table of events."""
 
 import os
+import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -23,12 +24,17 @@ from .formats.text import table_contents
 from .formats.xdf import read_xdf
 
 MneObject: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs
+Recording: TypeAlias = str | os.PathLike | MneObject
 Source: TypeAlias = Path | MneObject
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 MAYBE_TEXT_SUFFIXES = ("", ".dat", ".asc")
 FOLDER_SUFFIXES = (".mff", ".ds", ".mefd")  # formats in which a recording is a folder
 REFUSED_SUFFIXES = (".pkl", ".pickle", ".joblib", ".npy", ".npz", ".xlsx", ".xls", ".zip")
 TELLING_BYTES = 2000  # so much of a file's start shows whether it is text
+LIST_AS_TEXT = (
+    " That looks like several files in one string: pass them as a list. papermill's -p passes only a "
+    'string, so use -y, as in -y "files: [run1.edf, run2.edf]".'
+)
 
 
 def named_sources(paths: Any) -> dict[str, Source]:
@@ -57,7 +63,8 @@ def _as_list(paths: Any) -> list[Any]:
 def _existing(given: str | os.PathLike) -> Path:
     path = Path(given).expanduser()
     if not path.exists():
-        raise FileNotFoundError(f"There is no file {path}.")
+        is_list = re.search(r"^\s*\[.*\]\s*$|\.\w+[,\s]+\S.*\.\w+$", str(given))
+        raise FileNotFoundError(f"There is no file {path}.{LIST_AS_TEXT if is_list else ''}")
     if path.is_dir() and path.suffix.lower() not in FOLDER_SUFFIXES:
         raise IsADirectoryError(f"{path} is a folder. List the recordings in it.")
     return path

@@ -11,6 +11,7 @@ from ..clock import Clock
 from ..kinds import not_eeg_by_name
 from .contents import VOLTS_IN, Contents
 from .markers import Cues, named_marker, onsets
+from .speller import with_flashes
 
 SIGNATURES = (b"HeaderLen=", b"BCI2000V=")
 GAIN_UNITS = VOLTS_IN | {"": 1e-6, "muv": 1e-6}
@@ -31,13 +32,18 @@ def read_bci2000(path: Path, marker: str | int | None) -> Contents:
     clock = Clock.steady(sfreq, np.arange(len(frames)))
 
     states = {name: place for name, *place in re.findall(r"(?m)^(\w+) (\d+) \d+ (\d+) (\d+)\s*$", header)}
+
+    def state(name: str) -> np.ndarray:
+        return _state(frames["states"], *map(int, states[name]))
+
     events: dict[str, Cues] = {}
     usual = [name for name in ("StimulusCode", "TargetCode") if name in states]
     for name in usual if marker is None else [named_marker(marker, list(states), path.name)]:
-        events[name] = onsets(_state(frames["states"], *map(int, states[name])), clock)
+        events[name] = onsets(state(name), clock)
         if events[name][1]:
             break
-    return Contents(path.name, signal, names, clock, events, not_eeg_by_name(names))
+    contents = Contents(path.name, signal, names, clock, events, not_eeg_by_name(names))
+    return with_flashes(contents, marker, list(states), state)
 
 
 def _header_and_frames(content: bytes) -> tuple[str, np.ndarray]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import compress, pairwise
 
 import numpy as np
+import pandas as pd
 
 from ..clock import Clock
 from ..epoching import Run
@@ -32,6 +33,7 @@ class Contents:
     are_named: bool = True  # False if the channels' names are our own numbering
     faults: dict[str, str] = field(default_factory=dict)  # channel name -> why it cannot be used
     lines: np.ndarray | None = None  # each sample's line, in a text file
+    flashes: pd.DataFrame | None = None  # a speller's code and letter, by the tick of each flash
 
     @property
     def cues(self) -> Cues:
@@ -62,6 +64,7 @@ class Contents:
             if own[-1] - own[0] >= len(own):
                 eeg = np.array([np.interp(np.arange(own[0], own[-1] + 1), own, row) for row in eeg])
             run = replace(whole, eeg=eeg, cues=cues[is_own], labels=list(compress(marks, is_own)))
+            run.flashes = None if self.flashes is None else self.flashes.loc[run.cues]
             run.n_skipped = own[0] - (ticks[start - 1] + 1 if start else 0)
             runs.append(run.retimed(shift=-own[0]))
         return runs

@@ -18,6 +18,7 @@ from .markers import event_name
 from .matlab_trials import read_trials
 from .matlab_variables import Variables, channel_names, numeric, settings
 from .mne_files import WAY_IN
+from .speller import STATES
 from .table import Table
 from .text import table_contents
 
@@ -41,11 +42,40 @@ def read_matlab(path: Path, marker: str | int | None, sfreq: float | None) -> Co
         return read_berlin(path, variables, sfreq)
     if len(structures := list(filter(is_fieldtrip, variables.values()))) == 1:
         return read_fieldtrip(path, structures[0], variables.get("event"), marker, sfreq)
+    variables = _out_of_struct(variables)
     if {"samples", "stims"} <= set(variables):
         return _read_openvibe(path, variables, marker, sfreq)
     if len(cubes := [key for key, value in numeric(variables).items() if value.ndim == 3]) == 1:
+        if joined := _end_to_end(cubes[0], variables):
+            variables, breaks = joined
+            return table_contents(_as_table(path, variables), marker, sfreq, breaks)
         return read_trials(path, cubes[0], variables, marker, sfreq)
     return table_contents(_as_table(path, variables), marker, sfreq)
+
+
+def _out_of_struct(variables: Variables) -> Variables:
+    """If the samples are in a struct, take its fields as if they lay beside the other variables."""
+
+    def has_samples(fields: Any) -> bool:
+        arrays = numeric(fields).values() if isinstance(fields, dict) else ()
+        return any(each.ndim > 1 and max(each.shape) > FEWEST_SAMPLES for each in arrays)
+
+    structs = list(filter(has_samples, variables.values()))
+    return variables | structs[0] if len(structs) == 1 and not has_samples(variables) else variables
+
+
+def _end_to_end(key: str, variables: Variables) -> tuple[Variables, list[int]] | None:
+    """Join a speller's letters, and say where each starts; None for any other file.
+
+    The array `key` is letters by samples by channels, and each state is letters by samples.
+    """
+    arrays = numeric(variables)
+    n_letters, n_samples, n_channels = arrays[key].shape
+    states = {name: each.ravel() for name, each in arrays.items() if each.shape == (n_letters, n_samples)}
+    if not states.keys() & STATES.keys():
+        return None
+    joined = variables | states | {key: arrays[key].reshape(-1, n_channels)}
+    return joined, list(range(n_samples, n_letters * n_samples, n_samples))
 
 
 def _read_openvibe(

@@ -60,7 +60,7 @@ def _labels(
     vectors = {key: value for key, value in (vectors | texts(variables)).items() if len(value) in shape}
     repeating = [key for key, value in vectors.items() if len(set(value)) < len(value)]
     found = list(filter(_is_called_labels, repeating)) or repeating
-    if marker is not None:
+    if marker is not None and vectors:
         found = [named_marker(marker, list(vectors), path.name)]
     if len(found) != 1:
         raise ValueError(

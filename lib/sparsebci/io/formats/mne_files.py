@@ -17,6 +17,7 @@ from ..kinds import MARKER, Doubt, kind_of, marker_names, not_eeg_by_name
 from . import edf
 from .contents import Contents
 from .markers import BREAK, event_name, named_marker, onsets
+from .speller import with_flashes
 
 EXPECTED = "an EEG recording"
 WAY_IN = (
@@ -150,16 +151,20 @@ def continuous_contents(
     if name.lower().endswith(".gdf"):
         breaks += _gap_edges(signal)
 
+    def state(channel: str) -> np.ndarray:
+        return _trigger_codes(signal[raw.ch_names.index(channel)], name)
+
     not_eeg, events = _not_eeg(raw.info), {"annotations": (starts, texts)}
     channels = _trigger_channels(raw)
     if marker is not None:
         chosen = "annotations" if marker == "annotations" else named_marker(marker, raw.ch_names, name)
         channels, events = ([chosen], {}) if chosen in raw.ch_names else ([], events)
     for channel in channels:
-        events[channel] = onsets(_trigger_codes(signal[raw.ch_names.index(channel)], name), clock)
+        events[channel] = onsets(state(channel), clock)
         not_eeg[channel] = MARKER
     places = positions(raw.info)
-    return Contents(name, signal, raw.ch_names, clock, events, not_eeg, breaks, bad_spans, places)
+    contents = Contents(name, signal, raw.ch_names, clock, events, not_eeg, breaks, bad_spans, places)
+    return with_flashes(contents, marker, raw.ch_names, state)
 
 
 def _clock_and_notes(

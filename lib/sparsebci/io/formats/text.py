@@ -1,5 +1,6 @@
 """EEG as a table, one row a sample, as headsets' programs write it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..kinds import MARKER, NOT_NUMBERS, TIME, is_electrode, not_eeg_by_name
 from ..stamps import read_clock
 from .contents import VOLTS_IN, Contents
 from .markers import named_marker
+from .speller import with_flashes
 from .table import Table, unit_of
 from .text_events import marker_columns, notes_between_samples, table_events
 from .text_time import counts_rows, runs_like_a_clock, stated_rate, time_stamps
@@ -19,8 +21,13 @@ DISTINCT_STAMPS = 0.8  # if a greater share of the stamps differ, they tell the 
 ZERO_SHARE, FEWEST_ZERO_CHANNELS = 0.6, 4  # so many channels are not all 0 at once by chance
 
 
-def table_contents(table: Table, marker: str | int | None, sfreq: float | None) -> Contents:
-    """Find a table's samples, clock and events. A row with no EEG in it may hold an event."""
+def table_contents(
+    table: Table, marker: str | int | None, sfreq: float | None, breaks: Sequence[int] = ()
+) -> Contents:
+    """Find a table's samples, clock and events. A row with no EEG in it may hold an event.
+
+    `breaks` are the rows at which another recording starts.
+    """
     names = list(table.cells.columns)
     numbers = {name: table.numbers(name) for name in names}
     not_eeg = _not_eeg(table, numbers)
@@ -46,18 +53,19 @@ def table_contents(table: Table, marker: str | int | None, sfreq: float | None) 
         clock = read_clock(table.name, _stamps_of_samples(stamps, is_sample), counts, stated, sfreq)
 
     signal = np.array([numbers[name][is_sample] * VOLTS_IN.get(unit_of(name), 1e-6) for name in names])
-    return Contents(
+    contents = Contents(
         table.name,
         signal,
         names,
         clock,
         table_events(table, markers, notes, is_sample, stamps, clock),
         not_eeg,
-        breaks=[1] if _starts_with_zeros(signal[:, 0], names, measured) else [],
+        breaks=[1, *breaks] if _starts_with_zeros(signal[:, 0], names, measured) else breaks,
         are_named=table.has_header,
         faults=table.faults(is_sample),
         lines=table.cells.index.to_numpy()[is_sample],
     )
+    return with_flashes(contents, marker, names, lambda name: numbers[name][is_sample])
 
 
 def _not_eeg(table: Table, numbers: dict[str, np.ndarray]) -> dict[str, str]:
