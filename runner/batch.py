@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from joblib import cpu_count
 from nbformat import NotebookNode
 
 from . import Failure
 from .execution import Kernels, execute
-from .notebooks import data_source
+from .exercises import add_solutions, exercise_faults, handout_faults, is_step, restore_markers
+from .handouts import handout_of
+from .notebooks import PARAMETERS_TAG, data_source, has_tag
 from .progress import Board
+from .sources import source_of
 
 # A long notebook that started last would leave the other cores idle.
 SLOWEST_FIRST = {
@@ -48,18 +52,26 @@ def execute_all(
     *,
     mode: str,
     required: Callable[[Path, NotebookNode], None] | None = None,
-    **options: Any,
+    timeout: int,
+    check_exercises: bool = False,
 ) -> None:
-    """Execute `notebooks` into `out`, with the `options` of `execute`, and report the failures at the end.
+    """Execute `notebooks` into `out`, and report the failures at the end.
 
     With `required`, a check of each executed notebook, the first failure stops them all.
+    With `check_exercises`, a notebook that has steps runs a second time, as its handout.
     """
     at_once, board = kernels.at_once, Board()
 
     def execute_one(path: Path) -> str:
         started = time.monotonic()
         board.print(f"Started {path.stem}")
-        executed = execute(notebooks[path], out / path.name, kernels, board, **options)
+        notebook, run = notebooks[path], partial(execute, kernels=kernels, board=board, timeout=timeout)
+        handout = _handout_to_try(path, notebook) if check_exercises else None
+        if check_exercises:
+            add_solutions(notebook, path.name)
+        executed = run(notebook, out / path.name, faults_of=exercise_faults if check_exercises else None)
+        if handout:
+            run(handout, out / "handouts" / f"{path.stem}_handout.ipynb", faults_of=handout_faults)
         if required:
             required(path, executed)
         return f"{time.monotonic() - started:.0f} s. {data_source(executed)}"
@@ -85,6 +97,21 @@ def execute_all(
         reasons = [failures[path] for path in sorted(failures)]
         raise Failure("\n\n".join([f"{len(failures)} of {len(notebooks)} notebooks failed.", *reasons]))
     print(f"All done in {time.monotonic() - started:.0f} s.")
+
+
+def _handout_to_try(path: Path, notebook: NotebookNode) -> NotebookNode | None:
+    """The handout of a notebook with steps, set for a quick run with still pictures."""
+    if not any(map(is_step, notebook.cells)):
+        return None
+    marked = copy.deepcopy(notebook)
+    restore_markers(marked, source_of(path), path.name)
+    handout = handout_of(marked)
+    position = next(at for at, cell in enumerate(handout.cells) if has_tag(cell, "parameters"))
+    parameters = next(cell for cell in marked.cells if has_tag(cell, PARAMETERS_TAG))
+    parameters.source += '\nmode = "quick"\ninteractive = False'
+    handout.cells.insert(position + 1, parameters)
+    handout.metadata["sparsebci"] = {"mode": "quick"}
+    return handout
 
 
 def _rank(path: Path, mode: str) -> int:

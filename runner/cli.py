@@ -22,6 +22,7 @@ COMMANDS = {
     "lab": "open JupyterLab; further arguments go to it",
     "test": "run the tests, with --slow also those in a browser; further arguments go to pytest",
     "student": "write clean notebooks to hand out, without solutions, answers or outputs",
+    "notebooks": "make the notebooks from their sources in notebooks/source/, without running them",
     "animation": "record the README's animation of the explorer; needs Chromium",
     "setup": "only install the environment",
 }
@@ -48,6 +49,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     publishing.add_argument("--allow-simulated", action="store_true", help="let simulation replace real EEG")
     commands["site"].set_defaults(publish=False)
     _add_student_options(commands["student"])
+    _add_only(commands["notebooks"])
+    commands["notebooks"].add_argument("--overwrite", action="store_true", help="drop edits made in Jupyter")
 
     if arguments in (["-h"], ["--help"]):
         print(parser.format_help())
@@ -70,9 +73,13 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def _add_only(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--only", nargs="+", default=[], metavar="NAME", help="by number or name: 01 shin")
+
+
 def _add_run_options(parser: argparse.ArgumentParser) -> None:
+    _add_only(parser)
     add = parser.add_argument
-    add("--only", nargs="+", default=[], metavar="NAME", help="notebooks by number or name: 01 shin")
     add("--dataset", help="auto (the default), simulated, or a name from `sparsebci datasets`")
     add(
         "-p",
@@ -108,7 +115,7 @@ def _add_student_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "student", metavar="DIR")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--keep-edits", action="store_true", help="hand out your own edits and notebooks, exercises blank")
-    add("--record", action="store_true", help="only record the notebooks, as they are now, as the course")
+    add("--record", action="store_true", help="only write the sources from the notebooks as they are now")
 
 
 def main(arguments: list[str]) -> int:
@@ -119,7 +126,7 @@ def main(arguments: list[str]) -> int:
         if not options.current_env:
             python = ensure_environment(ROOT, extras_for(options))
             return hand_over([str(python), str(ROOT / "run_all.py"), CURRENT, *arguments])
-        if not all(importlib.util.find_spec(name) for name in ("sparsebci", "papermill")):
+        if not all(importlib.util.find_spec(name) for name in ("sparsebci", "papermill", "jupytext")):
             raise Failure(f'{CURRENT} needs the packages. In the checkout, run: pip install ".[notebooks]"')
         # jsonschema would spend seconds building this optional parser, for a check that notebooks don't need.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

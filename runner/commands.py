@@ -13,13 +13,14 @@ from typing import Any
 
 from . import Failure
 from .batch import execute_all, kernels_for
-from .handouts import record_handouts, write_handouts
+from .handouts import write_handouts
 from .notebooks import find_notebooks, parameter_value, read_notebook, with_parameters
 from .pages import write_pages
 from .processes import LAB, hand_over, own_kernel_first
 from .publishing import collecting_tables, publish, refuse_simulated
 from .recordings import OPEN_DATA_SETS, download, offer_download
 from .reference import write_reference
+from .sources import record_sources, write_notebooks
 
 CELL_SECONDS = {"quick": 600, "full": 24 * 3600}
 
@@ -44,10 +45,16 @@ def site(options: Namespace, root: Path) -> None:
     print(f"The site is in {out}\nOpen {index.as_uri()}")
 
 
+def notebooks(options: Namespace, root: Path) -> None:
+    """Make the notebooks from their sources."""
+    changed = write_notebooks(root, options.only, overwrite=options.overwrite)
+    print("\n".join(f"Wrote {path}" for path in changed) or "The notebooks match their sources.")
+
+
 def student(options: Namespace, root: Path) -> None:
-    """Write the handouts, or the record that they are made from."""
+    """Write the handouts, or the sources that they are made from."""
     if options.record:
-        print(f"Recorded the notebooks in {record_handouts(root)}")
+        print(f"Recorded the notebooks in {record_sources(root)}")
     else:
         write_handouts(root, options.folder.resolve(), keep_edits=options.keep_edits)
 

@@ -9,6 +9,7 @@ import re
 import signal
 import sys
 import tempfile
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from nbformat import NotebookNode
 from sparsebci._files import write_atomically
 
 from . import GARBAGE_THRESHOLD, Failure
-from .exercises import TRIAL_TAG, add_solutions, exercise_faults
+from .exercises import TRIAL_TAG
 from .forking import CAN_FORK, ForkingProvisioner, Template
 from .notebooks import PARAMETERS_TAG, code_cells, has_tag, outputs, write_notebook
 from .progress import Board, Progress, without_progress
@@ -97,6 +98,7 @@ class _Watcher:
 
     def __init__(self, notebook: NotebookNode, progress: Progress) -> None:
         own = [cell for cell in notebook.cells if not has_tag(cell, PARAMETERS_TAG)]
+        own = [cell for cell in own if not has_tag(cell, TRIAL_TAG)]
         self.places = {cell.id: f"cell {number} of {len(own)}" for number, cell in enumerate(own, 1)}
         self.notebook, self.source, self.progress = notebook, "", progress
 
@@ -120,9 +122,11 @@ def execute(
     board: Board,
     *,
     timeout: int,
-    check_exercises: bool = False,
+    faults_of: Callable[[NotebookNode, Mapping[str, str]], list[str]] | None = None,
 ) -> NotebookNode:
     """Run `notebook` and save it as `target`, even if it fails, with its figures in figures/ beside it.
+
+    `faults_of` judges the exercises, given the executed notebook and each cell's place by its id.
 
     Raises
     ------
@@ -130,11 +134,9 @@ def execute(
         Naming the notebook and the cell.
     """
     watcher = _Watcher(notebook, Progress(board, target.name[:2]))
-    if check_exercises:
-        add_solutions(notebook, target.name)
     problem, figures = _run_in_scratch_folder(notebook, target, watcher, kernels, timeout)
     executed = watcher.notebook
-    faults = exercise_faults(executed, watcher.places) if check_exercises and not problem else []
+    faults = faults_of(executed, watcher.places) if faults_of and not problem else []
     if not problem and not faults:  # otherwise the tried solutions help to find the fault
         executed.cells = [cell for cell in executed.cells if not has_tag(cell, TRIAL_TAG)]
     _save(executed, target, figures)

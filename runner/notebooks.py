@@ -25,6 +25,11 @@ def find_notebooks(root: Path, only: Sequence[str] = ()) -> list[Path]:
     paths = [path for path in paths if not re.search(r"-Copy\d+$", path.stem)]  # JupyterLab's duplicates
     if not paths:
         raise Failure(f"There are no notebooks in {root / 'notebooks'}. Restore them with git.")
+    return chosen(paths, only)
+
+
+def chosen(paths: list[Path], only: Sequence[str]) -> list[Path]:
+    """Those of `paths` whose names contain one of the words in `only`; all, if there is no word."""
     return sorted({path for word in only for path in _matching(paths, word)}) if only else paths
 
 
@@ -51,6 +56,11 @@ def write_notebook(path: Path, notebook: NotebookNode) -> None:
 def has_tag(cell: NotebookNode, tag: str) -> bool:
     """Whether a cell carries `tag`."""
     return tag in cell.metadata.get("tags", [])
+
+
+def slide_type(cell: NotebookNode) -> str | None:
+    """A cell's place in the slides, by Jupyter's standard metadata."""
+    return cell.metadata.get("slideshow", {}).get("slide_type")
 
 
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:

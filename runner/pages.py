@@ -20,7 +20,7 @@ from pygments.formatters import HtmlFormatter
 
 from sparsebci._files import write_atomically
 
-from .notebooks import data_source, find_notebooks, note, outputs, read_notebook, title
+from .notebooks import data_source, find_notebooks, has_tag, note, outputs, read_notebook, title
 
 TEMPLATES = Path(__file__).with_name("templates")
 # The SVG build is one file with its fonts inside, so it also loads from file://.
@@ -33,7 +33,7 @@ def write_pages(root: Path, executed: Path, out: Path, reference: str | None = N
     `reference` is the address of the API reference, if the menu is to have one.
     """
     lessons = {
-        path: read_notebook(executed / path.name)
+        path: _for_reading(read_notebook(executed / path.name))
         for path in find_notebooks(root)
         if (executed / path.name).exists()
     }
@@ -68,6 +68,14 @@ def write_pages(root: Path, executed: Path, out: Path, reference: str | None = N
         write_atomically(out / names[path], exporter.from_notebook_node(notebook, place)[0].encode())
     _write_assets(out / "assets")
     return out / names[index]
+
+
+def _for_reading(notebook: NotebookNode) -> NotebookNode:
+    """Without the cells that make sense only where code can run."""
+    notebook.cells = [
+        cell for cell in notebook.cells if not has_tag(cell, "check") and not has_tag(cell, "notebook-only")
+    ]
+    return notebook
 
 
 def _write_assets(folder: Path) -> None:

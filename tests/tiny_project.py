@@ -6,7 +6,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 PARAMETERS = 'dataset = "auto"\nmode = "quick"\ninteractive = True\nfiles = None\nevents = None'
 START = """\
 import os, sys
-from sparsebci.course.exercise import exercise, expect
+from sparsebci.course.exercise import answered, exercise, expect
 from sparsebci.plots.display import say, show
 from sparsebci.plots.explorers.toy import Control, Explorer, Frame
 from sparsebci.plots.style import new_figure
@@ -62,6 +62,14 @@ def exercise(blank="...", solution="4"):
         f"<details><summary>Solution</summary>\n\n```python\nanswer = {solution}\n```\n\nSums.\n</details>"
     )
     return [code(f"answer = {blank}", "exercise"), code(check, "check"), text(folded, "solution")]
+
+
+def step(marked="return 2 * x", check="expect(answered(f(2)) == 4, 'Twice.')"):
+    """A finished cell with a marked part, and a check that returns a stand-in unless it passes."""
+    finished = f"def double(x):\n    # BEGIN SOLUTION\n    {marked}\n    # END SOLUTION"
+    checked = f"exercise('Double it.')(lambda f: {check})(double)\n"
+    checked += "double = double if double(1) == 2 else lambda x: 2 * x"
+    return [code(finished, "build", "exercise"), code(checked, "check")]
 
 
 def lesson():

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from runner import ROOT
-from runner.exercises import exercises
+from runner.exercises import exercises, is_step
 from runner.notebooks import code_cells, data_source, note, outputs, read_notebook
 from runner.publishing import is_simulated
 
@@ -56,6 +56,6 @@ def test_its_named_figures_are_in_the_folder(notebook):
 
 
 def test_three_exercises_wait_for_an_answer(path, notebook):
-    checks = [check for _, check, _ in exercises(notebook, path.name)]
-    assert len(checks) >= 3
-    assert all(note(check.outputs[-1], "check") in ("blank", "wrong") for check in checks)
+    found = exercises(notebook, path.name)
+    assert len(found) >= 3
+    assert all((note(check.outputs[-1], "check") == "passed") == is_step(cell) for cell, check, _ in found)

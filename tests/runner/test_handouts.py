@@ -4,9 +4,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_output
 
-from runner import ROOT, cli, commands
-from runner.handouts import cleaned, recorded
-from runner.notebooks import find_notebooks, has_tag, read_notebook
+from runner import cli, commands
+from runner.notebooks import has_tag, read_notebook
 from tiny_project import add_notebook, code, exercise, text
 
 
@@ -77,10 +76,3 @@ def test_a_students_work_is_kept(tmp_path, lesson):
     student(tmp_path)
     (tmp_path / "class" / "01_a.ipynb").write_text("my work")
     assert student(tmp_path) == {"01_a.ipynb": "my work"}
-
-
-def test_the_record_is_that_of_the_notebooks():
-    now = {path.stem: cleaned(read_notebook(path)) for path in find_notebooks(ROOT)}
-    record = recorded(ROOT)
-    stale = sorted(name for name in {*now, *record} if now.get(name) != record.get(name))
-    assert not stale, "The course has changed. Run ./run_all.sh student --record"
