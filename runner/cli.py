@@ -26,6 +26,7 @@ COMMANDS = {
     "animation": "record the README's animation of the explorer; needs Chromium",
     "setup": "only install the environment",
 }
+EXTRAS = ("grading", "moabb", "dask", "dev")
 CURRENT = "--current-env"
 
 
@@ -39,9 +40,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     }
     for each in commands.values():
         each.add_argument(CURRENT, action="store_true", help="use this Python's packages (conda, Binder)")
-        each.add_argument(
-            "--extra", action="append", default=[], choices=["moabb", "dask", "dev"], help="install this too"
-        )
+        each.add_argument("--extra", action="append", default=[], choices=EXTRAS, help="install this too")
     for name in ("run", "site"):
         _add_run_options(commands[name])
     publishing = commands["run"].add_argument_group("publishing")
@@ -146,7 +145,7 @@ def extras_for(options: argparse.Namespace) -> set[str]:
     """The extras of pyproject.toml that a command needs."""
     extras = {"notebooks", *options.extra}
     if options.command in ("test", "animation") or "dev" in extras:
-        extras |= {"dev", "dask", "moabb"}
+        extras |= set(EXTRAS)
     if getattr(options, "scheduler", None) or os.environ.get("SPARSEBCI_SCHEDULER"):
         extras.add("dask")
     return extras

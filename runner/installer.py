@@ -1,7 +1,8 @@
 """Install packages with uv, under the user's pip settings, or else with pip. Standard library only.
 
 uv is several times faster, but reads neither pip.conf nor the PIP_ variables. So pip is asked for its
-settings, and they are translated. One that has no translation leaves the work to pip.
+settings, and they are translated. One that has no translation leaves the work to pip, as does any
+failure of uv. uv.toml is not read, nor any UV_ variable but those for its cache.
 """
 
 from __future__ import annotations
@@ -157,21 +158,33 @@ def _pip_install(python: Path) -> list[str]:
 
 
 def _cause(log: Path) -> str:
-    """Tell from pip's log whether the network, the disk or a missing wheel is at fault.
+    """Tell from pip's log whether the network, the disk, the Python or a missing wheel is at fault.
 
     pip has one exit status for them all. Only the advice depends on this.
     """
     text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
     no_wheel = r"No matching distribution found for|Failed building wheel for|user requested \(constraint\)"
     missing = re.search(rf"(?:{no_wheel}) (\S+)", text)
+    python = f"Python {platform.python_version()}"
     if "No space left" in text:
         return "The disk is full. Free 2 GB and run this again."
     if re.search(r"ConnectionError|ConnectTimeout|ReadTimeout|ProxyError|SSLError", text):
         return "It could not reach the package index. Check the network and run this again."
+    if refused := re.search(r"Package '(.+)' requires a different Python: .* not in '(.+)'", text):
+        return f"{refused[1]} needs Python {refused[2]}. Install such a Python, and set PYTHON to its path."
+    if missing and (needed := _python_needed(missing[1], text)):
+        return f"{missing[1]} needs Python {needed}. Install such a Python, and set PYTHON to its path."
     if missing:
         return (
-            f"It found no wheel of {missing[1]} for this computer ({platform.platform()}). The pins are for "
-            "Linux with glibc 2.28 or newer, Windows on x86-64, and macOS 13 or newer. Elsewhere, "
-            'run pip install -e ".[notebooks]" in an environment of your own, and add --current-env.'
+            f"It found no wheel of {missing[1]} for {python} on {platform.system()} ({platform.machine()}). "
+            "Either your package index lacks it, or this system is not among those in docs/commands.md. "
+            'Run pip install -e ".[notebooks]" in an environment of your own, and add --current-env.'
         )
     return f"Its reason is above, and in full in {log}."
+
+
+def _python_needed(pin: str, log: str) -> str:
+    """The Python that `pin` asks for, if pip passed over its files for that reason."""
+    file = "[-_.]".join(re.split(r"==|[-_.]", pin))
+    found = re.search(rf"(?i)requires a different Python \(\S+ not in: '(.+?)'\).*/{file}[-.]", log)
+    return found[1] if found else ""

@@ -15,14 +15,15 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from runner.installer import Untranslatable, install_with_uv, parse_settings, uv_settings
+from runner import Failure, installer
+from runner.installer import Untranslatable, install_with_pip, install_with_uv, parse_settings, uv_settings
 
 
-def add_wheel(folder, version):
+def add_wheel(folder, version, more=""):
     folder.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(folder / f"toy-{version}-py3-none-any.whl", "w") as wheel:
         about = f"toy-{version}.dist-info"
-        wheel.writestr(f"{about}/METADATA", f"Metadata-Version: 2.1\nName: toy\nVersion: {version}\n")
+        wheel.writestr(f"{about}/METADATA", f"Metadata-Version: 2.1\nName: toy\nVersion: {version}\n{more}")
         wheel.writestr(f"{about}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
         wheel.writestr(f"{about}/RECORD", "")
 
@@ -119,11 +120,25 @@ def test_a_proxy_is_used(install, server):
 
 def test_offline_only_the_folder_is_read(install, server, tmp_path, monkeypatch):
     for version in (0, 9):  # the pins rule out 9
-        add_wheel(tmp_path / "wheels", version)
+        add_wheel(tmp_path / "my course" / "wheels", version)
+    monkeypatch.chdir(tmp_path / "my course")  # pip would split a whole path at its space
     monkeypatch.setenv("PIP_NO_INDEX", "1")
     monkeypatch.setenv("PIP_FIND_LINKS", "wheels")
     assert install(f"index-url = {server.address}/mirror") == "toy-0"
     assert server.asked == []
+
+
+@pytest.mark.parametrize("index_says_so", [True, False])
+def test_a_pin_that_needs_a_later_python_is_named(install, server, tmp_path, monkeypatch, index_says_so):
+    add_wheel(tmp_path / "late" / "toy", 4, "Requires-Python: >=3.99\n")
+    if index_says_so:
+        link = '<a href="toy-4-py3-none-any.whl" data-requires-python="&gt;=3.99">toy</a>'
+        (tmp_path / "late" / "toy" / "index.html").write_text(link)
+    (tmp_path / "pip.conf").write_text(f"[global]\nindex-url = {server.address}/late")
+    (tmp_path / "pins.txt").write_text("toy==4\n")
+    monkeypatch.setattr(installer, "_pip_install", lambda python: [sys.executable, "-m", "pip", "install"])
+    with pytest.raises(Failure, match=r"toy\S* needs Python >=3.99"):
+        install_with_pip(tmp_path / "bin" / "python", ["--dry-run", "toy"], tmp_path / "pins.txt")
 
 
 def test_variables_beat_the_install_section_which_beats_the_global_one():
