@@ -22,6 +22,7 @@ from sparsebci import (
     YongSCSP,
     load,
 )
+from sparsebci.data import simulate_motor_imagery
 
 from .sparse_csp import timed
 
@@ -46,7 +47,7 @@ def _cost(estimator: Any, X: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 def growth() -> Iterator[dict]:
     """Cost at ten times the trials or samples, over that at 100 x 64 x 200. Linear growth gives 10."""
-    epochs = load("simulated-mi", 1, n_trials=100)
+    epochs = simulate_motor_imagery(1, n_trials=100).epochs
     X, y = epochs.get_data()[:, :, :200], epochs.events[:, 2]
     estimators = {
         type(each).__name__: each

@@ -9,7 +9,8 @@ from scipy.optimize import linprog
 from sklearn.pipeline import make_pipeline
 from threadpoolctl import threadpool_limits
 
-from sparsebci import CSP, SRC, FFTFeatures, load
+from sparsebci import CSP, SRC, FFTFeatures
+from sparsebci.data import simulate_motor_imagery
 
 TARGET = 5
 
@@ -44,7 +45,7 @@ def compare(features: np.ndarray, labels: np.ndarray) -> dict:
 
 def run() -> list[dict]:
     """One row for one pair of CSP filters, and one for three. Both sides get the same features."""
-    epochs = load("simulated-mi", 1, n_trials=200)
+    epochs = simulate_motor_imagery(1, n_trials=200).epochs
     trials, labels, rows = epochs.get_data(), epochs.events[:, 2], []
     with threadpool_limits(1):
         for n_pairs in (1, 3):

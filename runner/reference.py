@@ -17,9 +17,8 @@ MODULES = [
     "sparsebci.tool.decoder",
     # These hold what the estimators inherit.
     "sparsebci.methods._core.base",
-    "sparsebci.methods.csp",
-    "sparsebci.methods._core.sparse",
-    "sparsebci.methods.spueler",
+    "sparsebci.methods._core.filters",
+    "sparsebci.methods._core.evoked",
 ]
 
 

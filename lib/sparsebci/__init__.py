@@ -16,6 +16,7 @@ _MODULES = {
     "ArvanehSCSP": "methods.arvaneh",
     "CCAFilter": "methods.spueler",
     "ChannelSelector": "methods.selection",
+    "ERPFeatures": "methods._core.erp_chain",
     "FFTFeatures": "methods.shin",
     "RegressionFilter": "methods.spueler",
     "YongSCSP": "methods.yong",
@@ -27,6 +28,7 @@ _MODULES = {
 if TYPE_CHECKING:
     from .data import load as load
     from .io.recording import read_recording as read_recording
+    from .methods._core.erp_chain import ERPFeatures as ERPFeatures
     from .methods.arvaneh import ArvanehSCSP as ArvanehSCSP
     from .methods.csp import CSP as CSP
     from .methods.selection import ChannelSelector as ChannelSelector

@@ -36,7 +36,7 @@ MOVED: dict[str, list[str]] = {
     "methods.inputs": ["methods._core.inputs"],
     "methods.rank": ["methods._core.rank"],
     "methods.scoring": ["methods._core.scoring"],
-    "methods.sparse": ["methods._core.sparse"],
+    "methods.sparse": ["methods._core.filters"],
     "plots.arvaneh": ["course.arvaneh.figures"],
     "plots.basics": ["course.basics.figures"],
     "plots.explorer": ["plots.explorers.toy"],

@@ -49,7 +49,6 @@ PROTOCOLS = {
     "compare_selectors": lambda data: selectors.compare_selectors(data, EVERY_SELECTOR, [3]),
     "by_region": cue.by_region,
     "score_on_splits": lambda data: score_on_splits(data, {"one": PIPELINE}, lambda *_: [(TRAIN, TEST)]),
-    "score_estimators": lambda data: selectors.score_estimators(data, {"one": PIPELINE}),
     "compare_classifiers": lambda data: shin.compare_classifiers(data, {"mu": (8, 15)}, sizes=[30]),
     "score_pipelines": lambda data: shin.score_pipelines(data, {"one": PIPELINE}, (8, 15)),
 }

@@ -3,24 +3,17 @@
 import gzip
 import json
 
-import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from mne.decoding import CSP as MNECSP
-from pyriemann.classification import MDM
-from pyriemann.estimation import Covariances
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.dummy import DummyClassifier
 from sklearn.pipeline import make_pipeline
 
-from lessons import drowned_sources
 from sparsebci import CSP
 from sparsebci.course import arvaneh, cue, plot_differences, published, shin, spueler, study, yong, zhou
 from sparsebci.course.people import Data
 from sparsebci.data.recordings import Recording
-from sparsebci.evaluation.estimators import score_on_splits, stand_in_trials
-from sparsebci.evaluation.folds import held_out_splits
 from sparsebci.evaluation.verdicts import CANT_TELL, Claim
 from sparsebci.plots.display import captioned, titled
 
@@ -94,21 +87,6 @@ def test_iia_leads_and_physionet_follows_with_imagery_against_rest(real_data):
     assert [len(iia), len(physionet)] == [9, 24] and iia[0] == Recording("iia-cov", 9)
     assert {each.options["task"] for each in physionet} == {"imagery-rest"}
     assert yong.Study("physionet", task="left-right").example.event_id == {"left": 1, "right": 2}
-
-
-def test_other_libraries_get_trials_with_the_same_covariances():
-    person = drowned_sources(0)
-    trials = stand_in_trials(person.covariances)
-    np.testing.assert_allclose([np.cov(each, bias=True) for each in trials], person.covariances, rtol=1e-7)
-    lda = LinearDiscriminantAnalysis()
-    methods = {
-        "ours": make_pipeline(CSP(1), lda),
-        "MNE": make_pipeline(MNECSP(2, component_order="alternate"), lda),
-        "pyRiemann": make_pipeline(Covariances(), MDM()),
-    }
-    with pytest.warns(UserWarning, match="only covariances"):
-        table = score_on_splits(person, methods, held_out_splits)
-    assert table["accuracy"].min() > 95 and table["hits"][0] == table["hits"][1]
 
 
 def test_a_readers_method_is_drawn_with_its_paired_difference(data_folder):

@@ -16,9 +16,10 @@ from sparsebci.course.printed import printed_table
 from sparsebci.course.yong import protocol as yong
 from sparsebci.course.zhou.protocol import best_in_range, leading_eigenvector, tightness
 from sparsebci.evaluation import compare_selectors, recommend
+from sparsebci.evaluation.estimators import score_on_splits
 from sparsebci.evaluation.folds import covariances_and_codes, gain, gain_p, held_out_splits, last_run_split
 from sparsebci.evaluation.paths import sparsity_path
-from sparsebci.evaluation.selectors import score_estimators, strip_excess
+from sparsebci.evaluation.selectors import strip_excess
 from sparsebci.evaluation.statistics import accuracy_interval, mean_interval, paired_p
 from synthetic import as_epochs, covariances, noise, planted, trace_normalised_means
 
@@ -31,7 +32,7 @@ PROTOCOLS = {
     "arvaneh": lambda data: arvaneh.two_criteria(data, n_repeats=1),
     "path": lambda data: sparsity_path(data, SDPCSP(gap=0.05, precomputed=True), [0.95], "lda"),
     "selectors": lambda data: compare_selectors(data, ["stable", "arvaneh", "csp", "fisher", "svm"], [8], 4),
-    "estimators": lambda data: score_estimators(data, PIPELINES),
+    "estimators": lambda data: score_on_splits(data, PIPELINES, held_out_splits),
     "recommend": lambda data: recommend(data).curve,
 }
 
@@ -50,7 +51,7 @@ def test_shuffled_labels_score_at_chance_on_real_eeg(real_data):
     scores = []
     for seed in range(4):
         epochs.events[:, 2] = np.random.default_rng(seed).permutation(epochs.events[:, 2])
-        scores.append(score_estimators(epochs, PIPELINES)["accuracy"])
+        scores.append(score_on_splits(epochs, PIPELINES, held_out_splits)["accuracy"])
     assert np.abs(np.mean(scores, axis=0) - 50).max() < 12
 
 

@@ -1,9 +1,4 @@
-"""Evaluations over subjects: in parallel, on Dask, in MOABB, and through the cache."""
-
-import json
-import shutil
-import threading
-from functools import partial
+"""Evaluations over subjects: in parallel, on Dask and in MOABB."""
 
 import pandas as pd
 import pytest
@@ -22,20 +17,15 @@ from sparsebci import (
     YongSCSP,
 )
 from sparsebci.data.recordings import subject_names
-from sparsebci.evaluation import Recording, cache, evaluate, over_subjects
-from sparsebci.evaluation.fingerprint import fingerprint
+from sparsebci.evaluation import Recording, evaluate, over_subjects
 
 SMALL = {"n_channels": 22, "n_trials": 24, "n_sessions": 1}
 SUBJECTS = [Recording("simulated-mi", subject, SMALL) for subject in (1, 2)]
 MODELS = {"stable": make_pipeline(ChannelSelector(n_channels=4), CSP(), LinearDiscriminantAnalysis())}
-calls = []
 
 
-def mean_power(epochs, factor=1):
-    calls.append(epochs.info["description"])
-    return pd.DataFrame(
-        {"power": [factor * epochs.get_data().var()], "gap": [float("nan")], "list": [[1.5, 2]]}
-    )
+def mean_power(epochs):
+    return pd.DataFrame({"power": [epochs.get_data().var()]})
 
 
 def test_joblib_and_dask_equal_the_serial_run_and_survive_an_unreadable_subject(tmp_path):
@@ -55,87 +45,6 @@ def test_joblib_and_dask_equal_the_serial_run_and_survive_an_unreadable_subject(
             assert list(parallel.attrs["failed"]) == ["broken"]
     with pytest.raises(ValueError, match="No subject could be evaluated.*broken.edf"):
         evaluate(MODELS, [broken])
-
-
-def test_the_cache_resumes_and_never_trusts_a_stale_or_damaged_entry(tmp_path, monkeypatch):
-    monkeypatch.setenv("SPARSEBCI_RESULTS_CACHE", str(tmp_path))
-
-    def computed(recordings=SUBJECTS[:1], **options):
-        calls.clear()
-        return over_subjects(mean_power, recordings, cache=True, **options), len(calls)
-
-    first, _ = computed()
-    (entry,) = tmp_path.iterdir()
-    stored = json.loads(entry.read_text())
-    assert computed(SUBJECTS)[1] == 1  # only the subject that was not done
-    pd.testing.assert_frame_equal(computed()[0], first)
-    tampered = stored | {"columns": stored["columns"] | {"power": [1.0]}}
-    for damage in (
-        "",
-        "[]",
-        entry.read_text()[:40],
-        json.dumps(tampered),
-        json.dumps(stored | {"format_version": 0}),
-    ):
-        entry.write_text(damage)
-        table, n_computed = computed()
-        assert n_computed == 1 and table.equals(first)
-    assert computed(factor=2)[1] == computed(window={"tmax": 2})[1] == 1
-    monkeypatch.setattr(cache, "_code_version", lambda: "newer")
-    assert computed()[1] == 1
-
-
-def test_the_cache_notices_an_edit_to_a_papers_protocol(tmp_path, monkeypatch):
-    shutil.copytree(cache.PACKAGE, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(cache, "PACKAGE", tmp_path / "copy")
-    protocols, versions = (
-        list(cache.PACKAGE.glob("course/*/protocol.py")),
-        {cache._code_version.__wrapped__()},
-    )
-    for path in protocols:
-        path.write_bytes(path.read_bytes() + b"EDITED = True\n")
-        versions.add(cache._code_version.__wrapped__())
-    assert len(versions) == len(protocols) + 1 > 5
-
-
-def test_each_lambda_and_partial_gets_its_own_results(tmp_path, monkeypatch):
-    monkeypatch.setenv("SPARSEBCI_RESULTS_CACHE", str(tmp_path))
-    lock = threading.Lock()  # cannot be pickled
-    functions = [lambda data: mean_power(data), lambda data: mean_power(data, 2)]
-    functions += [lambda data, factor=factor: mean_power(data, factor) for factor in (3, 4)]
-    functions += [partial(mean_power, factor=5), lambda data: lock and mean_power(data, 6)]
-    powers = []
-    for function in functions:
-        calls.clear()
-        powers.append(over_subjects(function, SUBJECTS[:1], cache=True)["power"].item())
-    assert [power / powers[0] for power in powers] == pytest.approx([1, 2, 3, 4, 5, 6])
-    assert len(list(tmp_path.iterdir())) == 5
-
-
-CELL = """
-import numpy as np
-from sklearn.base import BaseEstimator, TransformerMixin
-POWER = [2]
-def helper(X):
-    return np.mean(X ** POWER[0], axis=2)
-class Mine(TransformerMixin, BaseEstimator):
-    def __init__(self, unused=1):
-        super().__init__()
-        self.unused = unused
-    def transform(self, X):
-        return np.log(helper(X))
-"""
-
-
-@pytest.mark.parametrize("edit", [("np.log", "np.sqrt"), ("np.mean", "np.max"), ("[2]", "[4]"), ("=1", "=2")])
-def test_an_edited_estimator_has_another_fingerprint(edit):
-    def after_running(source):
-        notebook = {"__name__": "__main__"}
-        exec(source, notebook)
-        return fingerprint({"mine": make_pipeline(notebook["Mine"](), LinearDiscriminantAnalysis())})
-
-    assert after_running(CELL) == after_running(CELL) is not None
-    assert after_running(CELL.replace(*edit)) not in (after_running(CELL), None)
 
 
 def test_people_whose_files_have_one_name_stay_apart(tmp_path):

@@ -139,9 +139,13 @@ def test_singular_float32_covariances(estimator):
 
 @each(FILTERS + SELECTORS)
 @pytest.mark.parametrize("n_trials", [8, 20])
-def test_more_channels_than_samples(estimator, n_trials):
-    X, y = noise(1, n_trials, 30, 4)
-    fitted = fit_with_one_rank_warning(estimator, X, y, r"rank \d+ in 30")
+@pytest.mark.filterwarnings("error")
+def test_more_channels_than_samples_warn_only_if_all_trials_together_lack_rank(estimator, n_trials):
+    X, y = noise(1, n_trials, 36, 4)
+    if n_trials * 4 < 36:
+        fitted = fit_with_one_rank_warning(estimator, X, y, r"rank (24|31) in 36")
+    else:
+        fitted = clone(estimator).fit(X, y)
     assert np.isfinite(fitted.transform(X)).all()
     for w in getattr(fitted, "filters_", []):
         assert (w @ X).var() > 1e-3 * (w @ w)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from sklearn import svm
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.feature_selection import RFE
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
@@ -46,15 +45,6 @@ def test_rounding_does_not_decide_lda_with_more_features_than_trials(seed):
     assert np.array_equal(forwards, backwards)
 
 
-def test_the_svm_outlives_a_change_in_scikit_learns_private_binding(monkeypatch):
-    data = overlapping_classes(0, 3, [0, 1])
-    assert classifiers._libsvm_is_as_known()
-    expected = classifiers.svm_predictions(*data, 1.0, 0.3)
-    monkeypatch.delattr(svm, "_libsvm")
-    monkeypatch.setattr(classifiers, "_libsvm_is_as_known", classifiers._libsvm_is_as_known.__wrapped__)
-    assert np.array_equal(classifiers.svm_predictions(*data, 1.0, 0.3), expected)
-
-
 @pytest.mark.filterwarnings("ignore::sparsebci.methods._core.rank.RankWarning")
 @pytest.mark.parametrize("case", ["two classes", "three classes", "average reference", "one live trial"])
 @pytest.mark.parametrize("classifier", ["lda", "svm", "tuned_svm"])
@@ -84,8 +74,8 @@ def test_scoring_equals_a_pipeline_in_each_fold(classifier, case):
 
 
 @pytest.mark.parametrize("n_classes", [2, 3])
-def test_the_svm_ranking_is_recursive_feature_elimination(n_classes):
+def test_the_svm_ranking_first_drops_the_channel_with_the_least_weight(n_classes):
     X = noise(n_channels=12)[0]
     codes = np.arange(len(X)) % n_classes
-    places = RFE(svm.SVC(kernel="linear"), n_features_to_select=1).fit(scale(np.log(X.var(axis=2))), codes)
-    assert np.array_equal(ChannelSelector("svm").fit(X, codes).ranking_, np.argsort(places.ranking_))
+    weights = svm.SVC(kernel="linear").fit(scale(np.log(X.var(axis=2))), codes).coef_
+    assert ChannelSelector("svm").fit(X, codes).ranking_[-1] == (weights**2).sum(axis=0).argmin()

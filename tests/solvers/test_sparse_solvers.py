@@ -10,7 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from benchmarks.references import clarabel, slsqp
 from sparsebci import CSP, SDPCSP, ArvanehSCSP, YongSCSP, load
 from sparsebci.data import simulate_motor_imagery
-from sparsebci.methods._core.sparse import rank_channels
+from sparsebci.methods._core.filters import rank_channels
 from sparsebci.solvers import active_set, semidefinite
 from synthetic import covariances, noise, planted, trace_normalised_means, yong_means
 

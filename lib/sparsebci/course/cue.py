@@ -47,7 +47,18 @@ def by_region(data: Any) -> pd.DataFrame:
 
 @styled
 def plot_regions(regions: pd.DataFrame) -> Figure | None:
-    """Each person's accuracy from the two regions of `by_region`; None if no cap has both."""
+    """Draw each person's accuracy from the back of the head against that from the motor strip.
+
+    Parameters
+    ----------
+    regions : DataFrame
+        The results of `by_region`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure or None
+        None if no cap has both regions.
+    """
     groups = [(source, group) for source, group in by_source(regions) if set(REGIONS) <= set(group["method"])]
     if not groups:
         return None

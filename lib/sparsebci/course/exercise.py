@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..plots.display import publish
+
+ROUNDS = 5  # of fresh random inputs that a step must get right
 
 
 class Hint(Exception):
@@ -39,30 +42,94 @@ def close(value: Any, expected: Any, tolerance: float = 1e-6) -> bool:
     return value.shape == expected.shape and bool(np.all(np.abs(value - expected) <= slack))
 
 
+def expect_equal(
+    value: Any, right: Any, hint: str, slips: Mapping[str, Any] | None = None, tolerance: float = 1e-6
+) -> None:
+    """Accept the `right` value. For a wrong one, give the hint of the slip that explains it, or `hint`."""
+    if close(value, right, tolerance):
+        return
+    for advice, wrong in (slips or {}).items():
+        expect(not close(value, wrong, tolerance), advice)
+    expect_shape(value, np.shape(right))
+    raise Hint(hint)
+
+
+def expect_shape(value: Any, shape: tuple[int, ...]) -> np.ndarray:
+    """Return an answer as an array, if it has this shape and is finite."""
+    array = np.asarray(answered(value), dtype=float)
+    wanted = f"an array of shape {shape}" if shape else "one number"
+    expect(array.shape == shape, f"Expected {wanted}, and got shape {array.shape}.")
+    expect(np.isfinite(array).all(), "The result holds NaN or infinity. Look for a division by 0.")
+    return array
+
+
+def _judge(test: Callable[[], None], start: str, otherwise: str = "") -> bool:
+    """Run `test`, and show how it went. The outcome is also kept in the output's metadata, for our tests."""
+    try:
+        test()
+        outcome, text = "passed", "✓ Correct."
+    except Blank:
+        outcome, text = "blank", f"Not answered yet. Hint: {start}{otherwise}"
+    except Hint as hint:
+        outcome, text = "wrong", f"✗ Not yet. {hint}{otherwise}"
+    except Exception as error:  # the student's own code may fail in any way
+        outcome = "wrong"
+        text = f"✗ Your answer raised {type(error).__name__}: {error}. Hint: {start}{otherwise}"
+    publish({"text/plain": text}, {"sparsebci": {"check": outcome}})
+    return outcome == "passed"
+
+
 def exercise(start: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Make a check of a function whose first argument is the answer and which raises `Hint`.
 
-    `start` is the hint for a student who has not begun. The outcome (``"passed"``, ``"blank"`` or
-    ``"wrong"``) is kept in the output's metadata, where the project's own tests read it.
+    `start` is the hint for a student who has not begun.
     """
 
-    def decorate(function: Callable[..., None]) -> Callable[..., None]:
-        @functools.wraps(function)
+    def decorate(test: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(test)
         def check(answer: Any, *context: Any) -> None:
-            try:
-                function(answered(answer), *context)
-                outcome, text = "passed", "✓ Correct."
-            except Blank:
-                outcome, text = "blank", f"Not answered yet. Hint: {start}"
-            except Hint as hint:
-                outcome, text = "wrong", f"✗ Not yet. {hint}"
-            except Exception as error:  # the student's own code may fail in any way
-                outcome, text = (
-                    "wrong",
-                    f"✗ Your answer raised {type(error).__name__}: {error}. Hint: {start}",
-                )
-            publish({"text/plain": text}, {"sparsebci": {"check": outcome}})
+            _judge(lambda: test(answered(answer), *context), start)
 
         return check
 
     return decorate
+
+
+def step(start: str, stand_in: Callable) -> Callable[[Callable[..., None]], Callable[[Callable], Callable]]:
+    """Make the check of one step of a method, from ``test(answer, rng)``, which raises `Hint`.
+
+    The test draws its inputs from `rng`, which is new each time, so that no remembered answer can pass. The
+    check returns the student's function if it passes, and `stand_in` otherwise, so that the lesson goes on.
+    """
+
+    def decorate(test: Callable[..., None]) -> Callable[[Callable], Callable]:
+        @functools.wraps(test)
+        def check(answer: Callable) -> Callable:
+            def on_fresh_inputs() -> None:
+                expect(answer is not stand_in, "That is the library's. Run the cell with your own again.")
+                for _ in range(ROUNDS):
+                    test(_returning(answer), np.random.default_rng())
+
+            note = "\nUntil yours passes, the library's stands in for it."
+            return answer if _judge(on_fresh_inputs, start, note) else stand_in
+
+        return check
+
+    return decorate
+
+
+def _returning(answer: Callable) -> Callable:
+    """`answer`, held to returning its result and leaving its arguments as they were."""
+
+    def call(*arguments: Any) -> Any:
+        copies = copy.deepcopy(arguments)
+        result = answer(*copies)
+        expect(result is not None, "Your function gives nothing back. End it with `return`, not `print`.")
+        for given, left in zip(arguments, copies, strict=True):
+            unchanged = not isinstance(given, np.ndarray) or np.array_equal(given, left)
+            expect(
+                unchanged, "Your function changes an array that it was given. Write a = a / b, not a /= b."
+            )
+        return answered(result)
+
+    return call

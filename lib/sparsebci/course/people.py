@@ -11,6 +11,9 @@ from ..data.recordings import OWN_FILES, Recording
 from ..data.sets.catalog import checked_subject, load, look_up, subjects_at_hand
 
 Group = list[Recording]  # people who are pooled in a mean: one data set, one task
+Subjects = int | str | Sequence[int | str] | None
+Files = str | Path | Sequence[str | Path] | None
+Events = Mapping[str, str] | Mapping[int, str] | Sequence[str | int] | None
 IIA = ("iia", "iia-cov", "iia-a09")  # the original, and what stands in for it
 
 
@@ -36,8 +39,8 @@ class Data:
     task: str = "imagery-rest"
     clearest: Sequence[str] = ("A09", "S015", "S007")
 
-    def groups(self, dataset: str, subjects: Any, **options: Any) -> list[Group]:
-        """Everyone at hand, or `subjects`. `options` are `seed`, `task`, `files` and `events`."""
+    def groups(self, dataset: str, subjects: Subjects, **options: Any) -> list[Group]:
+        """Everyone at hand, or `subjects`. `options` go to `choose_recordings`."""
         if options.get("files") or subjects is not None or dataset != "auto":
             everything = [name for names in self.sets for name in names]
             groups = [self._group(everything, dataset, subjects, **options)]
@@ -47,7 +50,7 @@ class Data:
         return groups if subjects is not None else [sorted(group, key=self._place) for group in groups]
 
     def _group(
-        self, names: Sequence[str], dataset: str, subjects: Any, task: str | None, **options: Any
+        self, names: Sequence[str], dataset: str, subjects: Subjects, task: str | None, **options: Any
     ) -> Group:
         names, options = [*names, self.simulator], options | self.simulation
         return choose_recordings(names, dataset, subjects, task=task or [self.task, "fists-feet"], **options)
@@ -59,12 +62,13 @@ class Data:
 def choose_recordings(
     preferred: Sequence[str],
     dataset: str = "auto",
-    subjects: Any = None,
+    subjects: Subjects = None,
     *,
     limit: int | None = None,
     seed: int = 0,
-    files: Any = None,
-    events: Mapping[Any, str] | None = None,
+    files: Files = None,
+    events: Events = None,
+    marker: str | None = None,
     task: str | Sequence[str] | None = None,
     **simulator: Any,
 ) -> list[Recording]:
@@ -79,7 +83,7 @@ def choose_recordings(
         knows. A missing set is an error.
     subjects : subject or list of subjects, optional
         By default all at hand, or the first `limit`.
-    files, events
+    files, events, marker
         The user's own files (one subject) and their events, as for `read_recording`.
     task : str or sequence of str, optional
         PhysioNet's task, one for all subjects; or several, of which the first at hand is taken. By default
@@ -89,7 +93,7 @@ def choose_recordings(
     """
     if files:
         paths = [str(path) for path in ([files] if isinstance(files, str | Path) else files)]
-        return [Recording(OWN_FILES, options={"paths": paths, "events": events})]
+        return [Recording(OWN_FILES, options={"paths": paths, "events": events, "marker": marker})]
     subjects = [subjects] if isinstance(subjects, str | int) else subjects
     tasks = [task] if isinstance(task, str) else task or ["left-right", "fists-feet"]
     if dataset == "auto":
@@ -112,7 +116,7 @@ def choose_recordings(
     return [Recording(dataset, checked_subject(look_up(dataset), each), options) for each in subjects]
 
 
-def _has(dataset: str, subjects: Any) -> bool:
+def _has(dataset: str, subjects: Sequence[int | str] | None) -> bool:
     """Whether a set has such subjects, be their files here or not."""
     try:
         found = [checked_subject(look_up(dataset), each) for each in (() if subjects is None else subjects)]

@@ -36,7 +36,18 @@ def as_printed(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def paper_table(name: str) -> pd.DataFrame:
-    """`printed_table` for a notebook to show, under the first line of its file."""
+    """Read a table as a paper prints it.
+
+    Parameters
+    ----------
+    name : str
+        Such as ``"yong_table1"`` or ``"arvaneh_table3"``.
+
+    Returns
+    -------
+    DataFrame
+        Its cells as text. Jupyter shows it under its caption.
+    """
     caption = _file(name).read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
     return captioned(as_printed(printed_table(name)), caption)
 

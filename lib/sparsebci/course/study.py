@@ -8,11 +8,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import mne
+import numpy as np
 import pandas as pd
+from sklearn.base import BaseEstimator
 
-from ..data.recordings import READY_CUT, Recording, describe
+from ..data.recordings import READY_CUT, Person, Recording, describe
 from ..data.trial_covariances import TrialCovariances
-from ..evaluation.estimators import as_covariances, score_on_splits
+from ..evaluation.estimators import Splitter, as_covariances, score_on_splits
 from ..evaluation.folds import covariances_and_codes, held_out_splits, rows
 from ..evaluation.subjects import channel_infos, evaluated, over_subjects
 from ..evaluation.verdicts import CANT_TELL, COLUMNS, Claim, assess
@@ -23,7 +25,7 @@ from ..plots.differences import show_scores
 from ..plots.display import presented, say
 from ..plots.verdicts import show_verdicts
 from . import published
-from .people import Data, Group
+from .people import Data, Events, Files, Group, Subjects
 
 Protocol = Callable[..., pd.DataFrame]
 Results = Callable[[str], pd.DataFrame]
@@ -41,9 +43,9 @@ def trial_span(band: Sequence[float], window: Sequence[float]) -> dict[str, Any]
     return {"band": tuple(band), "tmin": window[0], "tmax": window[1]}
 
 
-def two_classes(data: Any) -> tuple[Any, Any, list[str]]:
+def two_classes(data: Person) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """Trial covariances, class indices (0 and 1) and the classes' names."""
-    names = sorted(data.event_id, key=data.event_id.get)
+    names = sorted(data.event_id, key=lambda name: data.event_id[name])
     if len(names) != 2:
         raise ValueError(
             f"This notebook follows a paper on two classes, but the data have {names}. "
@@ -57,6 +59,33 @@ class Study:
 
     A paper's subclass names its `data`, `protocols`, `evidence` and `claims`. Results are computed when
     first asked for.
+
+    Parameters
+    ----------
+    dataset : str
+        ``"auto"`` for the first that is at hand, ``"simulated"``, or a name that `load` knows.
+    subjects : subject or list of subjects, optional
+        By default one person, or in a full run everyone at hand.
+    mode : {"quick", "full"}
+        A full run follows the paper's whole protocol.
+    seed : int
+        For the folds and the simulator.
+    interactive : bool or "frames"
+        Live sliders, still pictures, or sliders for a page without a kernel.
+    files : path or list of paths, optional
+        One person's own recordings, in place of a data set.
+    events : dict or list, optional
+        Their classes, as for `read_recording`.
+    band : (float, float), optional
+        In Hz. By default the paper's.
+    window : (float, float), optional
+        In seconds from the cue. By default the paper's.
+    n_jobs : int, optional
+        People at once, as in joblib.
+    task : str, optional
+        PhysioNet's: ``"imagery-rest"``, ``"left-right"`` or ``"fists-feet"``.
+    marker : str, optional
+        The channel or state of `files` that holds the events, as for `read_recording`.
 
     Attributes
     ----------
@@ -80,24 +109,26 @@ class Study:
     def __init__(
         self,
         dataset: str = "auto",
-        subjects: Any = None,
+        subjects: Subjects = None,
         mode: str = "quick",
         seed: int = 0,
         interactive: bool | str = True,
-        files: Any = None,
-        events: Any = None,
+        files: Files = None,
+        events: Events = None,
         band: Sequence[float] | None = None,
         window: Sequence[float] | None = None,
         n_jobs: int | None = -1,
         task: str | None = None,
+        marker: str | None = None,
     ) -> None:
         self.full, self.seed, self.interactive, self.n_jobs = is_full(mode), seed, interactive, n_jobs
         self.band, self.window, self.task = tuple(band or self.band), tuple(window or self.window), task
-        self.at_hand = self.data.groups(dataset, subjects, seed=seed, task=task, files=files, events=events)
+        own = {"files": files, "events": events, "marker": marker}
+        self.at_hand = self.data.groups(dataset, subjects, seed=seed, task=task, **own)
         self._picked = not self.full and subjects is None
         self.groups = [self.at_hand[0][:1]] if self._picked else self.at_hand
         self.first = self._example_recording()
-        self.example = self.first.load(**self.span)
+        self.example: mne.BaseEpochs = self.first.load(**self.span)
         self.source = self.example.info["description"] or describe([self.first])
         self._own: dict[str, pd.DataFrame] = {}
         chosen = subjects is None and self.first.name in self.data.clearest
@@ -106,16 +137,39 @@ class Study:
     # What a paper's subclass provides.
 
     def protocols(self) -> Mapping[str, Protocol]:
-        """By the name of its table, each function from one person's trials to a tidy DataFrame."""
+        """Name what is computed for each person.
+
+        Returns
+        -------
+        dict of str to callable
+            By the name of its table, each function from one person's trials to a tidy DataFrame.
+        """
         return {}
 
     @classmethod
     def evidence(cls, results: Results) -> pd.DataFrame:
-        """The rows that `claims` compare, by `source`, `subject` and `method`; `results` gives each table."""
+        """Pick the rows that `claims` compare.
+
+        Parameters
+        ----------
+        results : callable
+            Gives the table of one of `protocols` by its name.
+
+        Returns
+        -------
+        DataFrame
+            Rows by `source`, `subject` and `method`.
+        """
         raise NotImplementedError
 
-    def splitter(self) -> Callable[[Any, Any], list[Split]]:
-        """The paper's splits into training and test trials, from a person's trials and class indices."""
+    def splitter(self) -> Splitter:
+        """Say how the paper splits a person's trials.
+
+        Returns
+        -------
+        callable
+            From the trials and their class indices to a list of (training indices, test indices).
+        """
         return held_out_splits
 
     def _example_recording(self) -> Recording:
@@ -128,16 +182,38 @@ class Study:
         """How the trials are cut."""
         return trial_span(self.band, self.window)
 
-    def class_covariances(self) -> tuple[Any, Any]:
-        """The example's trial covariances, shape (n_trials, n_channels, n_channels), and classes (0, 1)."""
+    def class_covariances(self) -> tuple[np.ndarray, np.ndarray]:
+        """Reduce the example to arrays.
+
+        Returns
+        -------
+        covariances : ndarray, shape (n_trials, n_channels, n_channels)
+            Of each trial.
+        y : ndarray, shape (n_trials,)
+            Its class, 0 or 1.
+        """
         return two_classes(self.example)[:2]
 
-    def experiment_data(self) -> tuple[TrialCovariances, Any]:
-        """The example as `X` and `y` for the CSP family, which needs only each trial's covariance."""
+    def experiment_data(self) -> tuple[TrialCovariances, np.ndarray]:
+        """Give the example to the CSP family, which needs only each trial's covariance.
+
+        Returns
+        -------
+        X : TrialCovariances
+            With the channels' names and positions.
+        y : ndarray, shape (n_trials,)
+            Each trial's class, 0 or 1.
+        """
         return as_covariances(self.example), self.class_covariances()[1]
 
     def splits(self) -> list[Split]:
-        """The example's training and test indices, as the protocols have them."""
+        """Split the example as the protocols do.
+
+        Returns
+        -------
+        list of (ndarray, ndarray)
+            Training and test indices.
+        """
         return self.splitter()(self.example, covariances_and_codes(self.example)[1])
 
     # Everyone.
@@ -148,14 +224,34 @@ class Study:
         return [recording for group in self.groups for recording in group]
 
     def run(self, protocol: Protocol, groups: Sequence[Group] | None = None, **settings: Any) -> pd.DataFrame:
-        """`protocol` on `groups`, by default the study's, with the columns `source` and `data` added."""
+        """Compute a protocol for each person.
+
+        Parameters
+        ----------
+        protocol : callable
+            From one person's trials to a tidy DataFrame.
+        groups : list of list of Recording, optional
+            By default the study's.
+        **settings
+            For `protocol`.
+
+        Returns
+        -------
+        DataFrame
+            As from `over_subjects`, with the columns `source` and `data`.
+        """
         groups = groups or self.groups
         options: dict[str, Any] = {"window": self.span, "n_jobs": self.n_jobs, "cache": self.full}
         table = over_subjects(protocol, [each for group in groups for each in group], **options, **settings)
         return _with_sources(table, [left for group in groups if (left := evaluated(group, table))])
 
     def results(self, name: str) -> pd.DataFrame:
-        """One of `protocols`, as this run computes it and as it was published.
+        """Give a table as this run computes it, and as it was published.
+
+        Parameters
+        ----------
+        name : str
+            A key of `protocols`.
 
         Returns
         -------
@@ -189,10 +285,15 @@ class Study:
         }
         return caps | self._published_caps
 
-    def compare(self, methods: Mapping[str, Any]) -> pd.DataFrame:
+    def compare(self, methods: Mapping[str, BaseEstimator]) -> pd.DataFrame:
         """Score any scikit-learn classifiers on the paper's splits, for the people at hand.
 
         A quick run takes all of a set that holds covariances, and else its one person.
+
+        Parameters
+        ----------
+        methods : dict of str to classifier
+            By name.
 
         Returns
         -------
@@ -205,24 +306,58 @@ class Study:
         return presented(scores, show_scores)
 
     def verdicts(self) -> pd.DataFrame:
-        """A row for each claim and group of people, this run's and the published ones."""
+        """Judge the claims on this run's results and on the published ones.
+
+        Returns
+        -------
+        DataFrame
+            A row for each claim and group of people.
+        """
         return self.verdicts_from(self.results)
 
     @classmethod
     def published_results(cls, name: str) -> pd.DataFrame:
-        """The published rows of `results`, with no data and no computation."""
+        """Read the published rows of `results`, with no data and no computation.
+
+        Parameters
+        ----------
+        name : str
+            A key of `protocols`.
+
+        Returns
+        -------
+        DataFrame
+            As from `results`.
+        """
         if (stored := published.read(cls.name, name)) is None:
             raise ValueError(f"{cls.name} has no published table {name!r}. Run: ./run_all.sh --publish")
         return _labelled(stored.table)
 
     @classmethod
     def published_verdicts(cls) -> pd.DataFrame:
-        """The published rows of `verdicts`."""
+        """Judge the claims on the published results alone.
+
+        Returns
+        -------
+        DataFrame
+            A row for each claim and group of people.
+        """
         return cls.verdicts_from(cls.published_results)
 
     @classmethod
     def verdicts_from(cls, results: Results) -> pd.DataFrame:
-        """Judge `claims` on the tables that `results` gives by name."""
+        """Judge the claims on any results.
+
+        Parameters
+        ----------
+        results : callable
+            Gives the table of one of `protocols` by its name.
+
+        Returns
+        -------
+        DataFrame
+            A row for each claim and group of people.
+        """
         lines, groups = [], cls.evidence(results).groupby(["source", "data", "dataset"], sort=False)
         for (source, data, dataset), evidence in groups:
             paper = cls.printed.get(dataset, next(iter(cls.printed.values()), None))

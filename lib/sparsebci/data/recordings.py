@@ -8,12 +8,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
+import mne
 import numpy as np
 
 from ..io.recording import read_recording
 from .sets.catalog import load
+from .trial_covariances import TrialCovariances
+
+Person: TypeAlias = mne.BaseEpochs | TrialCovariances  # one person's trials, loaded
 
 OWN_FILES = "files"
 READY_CUT = ("iia-cov", "iia-a09", "akimpech")  # their band and window were fixed when they were made
@@ -41,6 +45,7 @@ class Recording:
     dataset : str
         A name that `load` knows, or ``"files"`` for `read_recording`.
     subject : int, str or None
+        By default the first at hand.
     options : dict
         Further arguments of `load` or `read_recording`.
     shuffled : bool
@@ -70,8 +75,19 @@ class Recording:
         """Whether the simulator makes this recording."""
         return self.dataset.startswith("simulated")
 
-    def load(self, **window: Any) -> Any:
-        """Load as `mne.Epochs`; `window` may hold `band`, `tmin` and `tmax`."""
+    def load(self, **window: Any) -> Person:
+        """Load the trials.
+
+        Parameters
+        ----------
+        **window
+            `band`, `tmin` and `tmax`, as for `load`. A data set that comes ready-cut ignores them.
+
+        Returns
+        -------
+        mne.Epochs or TrialCovariances
+            As from `load` or `read_recording`.
+        """
         options = {**({} if self.dataset in READY_CUT else window), **self.options}
         data = (
             read_recording(**options)

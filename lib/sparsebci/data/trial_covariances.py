@@ -15,11 +15,11 @@ class TrialCovariances:
     The CSP family and the selector take them as they take Epochs, in scikit-learn's folds too. An index,
     a mask or a class name picks trials.
 
-    Attributes
+    Parameters
     ----------
     covariances : ndarray, shape (n_trials, n_channels, n_channels)
         In squared volts.
-    events, event_id, metadata, info
+    events, event_id, metadata, info : ndarray, dict, DataFrame, mne.Info
         As in `mne.Epochs`, but the first column of `events` only counts the trials.
     """
 

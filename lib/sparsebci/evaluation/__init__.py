@@ -2,7 +2,8 @@
 
 from .._compat import moved_names
 from ..data.recordings import Recording
-from .selectors import compare_selectors, evaluate
+from .estimators import evaluate
+from .selectors import compare_selectors
 from .subjects import over_subjects
 
 __all__ = ["Recording", "compare_selectors", "evaluate", "over_subjects", "recommend"]

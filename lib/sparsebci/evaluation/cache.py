@@ -1,16 +1,21 @@
 """Keep one subject's results on disk, so that an interrupted run resumes.
 
-An entry is a JSON file named by the hash of all that went into it: data, settings, our code and the
-libraries' versions. A stale entry is therefore never found, and a checksum exposes a damaged one.
+One rule: a table is reused only if the data, the settings, every source file of this package and the
+versions of `LIBRARIES` are the same. Work that holds any other code, such as a function of your own, is
+never cached, since we can't know when that changes.
+
+An entry is a JSON file named by the hash of all this. A checksum exposes a damaged one.
 """
 
 from __future__ import annotations
 
 import hashlib
+import io
 import json
 import os
-from functools import cache
-from importlib.metadata import version
+import pickle
+import warnings
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +24,12 @@ import pandas as pd
 import pooch
 
 from .._files import write_atomically
+from ..data.recordings import Person
 from ..methods._core.inputs import read_trials
 
 FORMAT_VERSION = 1
-_READERS = ("verdicts",)  # it only reads results, so editing it keeps the cache
 PACKAGE = Path(__file__).parents[1]
+LIBRARIES = ("numpy", "scipy", "pandas", "sklearn", "mne", "pyriemann")
 
 
 def cache_folder() -> Path:
@@ -31,21 +37,47 @@ def cache_folder() -> Path:
     return Path(os.environ.get("SPARSEBCI_RESULTS_CACHE") or pooch.os_cache("sparsebci") / "results")
 
 
-@cache
-def _code_version() -> str:
-    patterns = ("solvers/*.py", "methods/*.py", "evaluation/*.py", "course/*/protocol*.py")
-    sources = [path for pattern in patterns for path in PACKAGE.glob(pattern) if path.stem not in _READERS]
-    libraries = [version(name) for name in ("numpy", "scipy", "scikit-learn", "mne")]
-    return joblib.hash([[path.read_bytes() for path in sorted(sources)], libraries])
+def _sources() -> str:
+    return joblib.hash([path.read_bytes() for path in sorted(PACKAGE.rglob("*.py"))])
 
 
-def entry_name(work: str, data: Any) -> str:
-    """File name for the result on `data` of `work`, the `fingerprint` of a function and its settings."""
-    trials = read_trials(data)
-    positions = [channel["loc"] for channel in data.info["chs"]]
-    metadata = None if data.metadata is None else data.metadata.to_csv()
-    recording = [trials.data, trials.events, trials.names, positions, data.info["sfreq"], metadata]
-    return f"{joblib.hash([work, recording, _code_version()])}.json"
+_SOURCES_AT_IMPORT = _sources()
+
+
+class _KnownCode(pickle.Unpickler):
+    """Refuses a function or class from anywhere but this package, its libraries and Python's basics."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        if module.partition(".")[0] not in ("sparsebci", "builtins", "functools", *LIBRARIES):
+            raise pickle.UnpicklingError(module)
+        return super().find_class(module, name)
+
+
+def name_of(work: object) -> str | None:
+    """The hash of a function with its settings, and of the code behind them; None if it can't be cached."""
+    if _sources() != _SOURCES_AT_IMPORT:
+        return None  # edited meanwhile: the code that runs may be the old or the new
+    try:
+        _KnownCode(io.BytesIO(pickle.dumps(work))).load()
+    except (pickle.PickleError, TypeError, AttributeError):  # the last two are a lock's and a lambda's
+        return None
+    return joblib.hash([work, _SOURCES_AT_IMPORT, [_version(name) for name in LIBRARIES]])
+
+
+def _version(library: str) -> str | None:
+    try:
+        return import_module(library).__version__
+    except ImportError:
+        return None
+
+
+def entry_name(work: str, data: Person) -> str:
+    """File name for the result of `work`, from `name_of`, on `data`."""
+    info, metadata = data.info, None if data.metadata is None else data.metadata.to_csv()
+    channels = [(each["ch_name"], int(each["kind"]), each["loc"]) for each in info["chs"]]
+    described = [info[key] for key in ("sfreq", "highpass", "lowpass", "description")]
+    trials = [read_trials(data).data, data.events, data.event_id, getattr(data, "tmin", None), metadata]
+    return f"{joblib.hash([work, trials, channels, list(info['bads']), described])}.json"
 
 
 def _checksum(columns: Any) -> str:
@@ -64,7 +96,14 @@ def read_entry(path: Path) -> pd.DataFrame | None:
 
 
 def write_entry(path: Path, table: pd.DataFrame) -> None:
-    """Store a table whose cells are numbers, text or lists of those."""
-    columns = json.loads(json.dumps(table.to_dict("list"), default=lambda value: value.tolist()))
-    entry = {"format_version": FORMAT_VERSION, "checksum": _checksum(columns), "columns": columns}
-    write_atomically(path, json.dumps(entry).encode())
+    """Store a table whose cells are numbers, text or lists of those. A failure only warns."""
+    try:
+        columns = json.loads(json.dumps(table.to_dict("list"), default=lambda value: value.tolist()))
+        entry = {"format_version": FORMAT_VERSION, "checksum": _checksum(columns), "columns": columns}
+        write_atomically(path, json.dumps(entry).encode())
+    except (OSError, AttributeError, TypeError) as error:
+        warnings.warn(
+            f"The results are complete, but could not be cached ({error}), so a later run computes them "
+            "again. Set SPARSEBCI_RESULTS_CACHE to a folder that you can write to.",
+            stacklevel=2,
+        )

@@ -1,60 +1,159 @@
-"""Put any scikit-learn classifier through a paper's splits."""
+"""Score any scikit-learn classifiers on the same splits, for one person or for many."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
+from scipy.fft import idct
+from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 
+from ..data.recordings import Person, Recording
 from ..data.trial_covariances import TrialCovariances
-from ..methods._core.scoring import Split
-from ..methods.csp import VarianceFilter
+from ..methods._core.base import TrialEstimator
+from ..methods._core.filters import VarianceFilter
+from ..methods._core.inputs import read_labels
+from ..methods._core.scoring import Split, stratified_folds
 from ..methods.selection import ChannelSelector
-from .folds import Tally, covariances_and_codes
+from .folds import Tally, covariances_and_codes, last_run_split
+from .subjects import over_subjects
 
+Splitter = Callable[[Person, np.ndarray], list[Split]]
 STAND_IN_SAMPLES = 1000  # as in IIa's trials, since estimators that shrink a covariance count them
+MOST_CHANGED = 0.1  # share of answers that may change with the stand-ins' spectrum: shrinkage tips a few
 
 
-def score_on_splits(
-    data: Any, estimators: Mapping[str, Any], splitter: Callable[[Any, np.ndarray], list[Split]]
+def evaluate(
+    estimators: Mapping[str, BaseEstimator],
+    recordings: Sequence[Recording],
+    *,
+    n_folds: int | None = 5,
+    **options: Any,
 ) -> pd.DataFrame:
-    """Fit each classifier on each split's training trials and test it on the rest.
+    """Cross-validate classifiers on each of many people.
 
-    Our CSP family gets covariances, which is faster and gives the same. Any other estimator gets an array of
-    shape (n_trials, n_channels, n_times), in volts.
+    Parameters
+    ----------
+    estimators : dict of str to classifier
+        By name. `score_on_splits` says what input they get.
+    recordings : list of Recording
+        The people.
+    n_folds : int or None
+        Stratified folds in time order. None tests on the last session or run alone.
+    **options
+        For `over_subjects`, such as ``n_jobs=-1``.
 
     Returns
     -------
     DataFrame
-        A `Tally` table by `method`.
+        A row for each `subject` and `method`, with the columns of `score_on_splits`.
     """
-    codes = covariances_and_codes(data)[1]
+    splitter = partial(_folds, n_folds=n_folds)
+    return over_subjects(
+        score_on_splits, recordings, estimators=dict(estimators), splitter=splitter, **options
+    )
+
+
+def _folds(data: Person, codes: np.ndarray, n_folds: int | None) -> list[Split]:
+    return [last_run_split(data)] if n_folds is None else stratified_folds(codes, n_folds)
+
+
+def score_on_splits(
+    data: Person, estimators: Mapping[str, BaseEstimator], splitter: Splitter
+) -> pd.DataFrame:
+    """Fit each classifier on each split's training trials, and test it on the rest.
+
+    This package's estimators get the trials with their channels' names. Any other gets an array of shape
+    (n_trials, n_channels, n_times), in volts; if `data` hold only covariances, that is noise with each
+    trial's covariance. One that cannot fit this gets the Epochs, or the array of covariances.
+
+    Parameters
+    ----------
+    data : mne.Epochs or TrialCovariances
+        One person's trials.
+    estimators : dict of str to classifier
+        By name.
+    splitter : callable
+        From `data` and its class indices to a list of (training indices, test indices).
+
+    Returns
+    -------
+    DataFrame
+        A row for each `method`: `accuracy` and `chance` in percent, `n_trials`, and each trial's `hits`.
+
+    Raises
+    ------
+    ValueError
+        If a classifier needs time series, and `data` hold only covariances.
+    """
+    codes = read_labels(data.events[:, 2], len(data.events))[1]
     splits, tally = splitter(data, codes), Tally(codes, "method")
     for name, estimator in estimators.items():
-        X = as_covariances(data) if _needs_only_covariances(estimator) else _time_series(data, estimator)
+        X = _preferred_input(data, estimator)
         for train, test in splits:
-            tally.add((name,), test, clone(estimator).fit(X[train], codes[train]).predict(X[test]))
+            model, X = _fit(estimator, X, data, train, codes)
+            tally.add((name,), test, model.predict(X[test]))
+        if isinstance(data, TrialCovariances) and isinstance(X, np.ndarray) and X.shape != data.shape:
+            _check_spectrum_is_ignored(name, model, X, data)
     return tally.table()
 
 
-def as_covariances(data: Any) -> TrialCovariances:
+def _preferred_input(data: Person, estimator: BaseEstimator) -> Person | np.ndarray:
+    if _needs_only_covariances(estimator):
+        return as_covariances(data)  # which is faster, and gives the same
+    if isinstance(data, TrialCovariances):
+        return stand_in_trials(data.covariances)
+    is_ours = isinstance(_steps(estimator)[0], TrialEstimator)
+    return data if is_ours else data.get_data(picks=data.ch_names, copy=False)
+
+
+def _fit(
+    estimator: BaseEstimator, X: Person | np.ndarray, data: Person, train: np.ndarray, codes: np.ndarray
+) -> tuple[BaseEstimator, Person | np.ndarray]:
+    """A copy fitted on X, or failing that on `data` as they came; and the input that it took."""
+    try:
+        return clone(estimator).fit(X[train], codes[train]), X
+    except Exception as first_error:  # the estimator may be anyone's
+        own_form = data.covariances if isinstance(data, TrialCovariances) else data
+        try:
+            return clone(estimator).fit(own_form[train], codes[train]), own_form
+        except Exception as error:
+            if str(error) != str(first_error):
+                first_error.add_note(f"On the data as they came, it raised {type(error).__name__}: {error}")
+        raise
+
+
+def _check_spectrum_is_ignored(
+    name: str, model: BaseEstimator, X: np.ndarray, data: TrialCovariances
+) -> None:
+    """Stand-ins are fair only to a classifier that answers the same for any with these covariances."""
+    slow_waves = idct(np.eye(X.shape[1], STAND_IN_SAMPLES, k=1), norm="ortho")
+    changed = model.predict(X) != model.predict(_coloured(slow_waves, data.covariances))
+    if changed.mean() > MOST_CHANGED:
+        raise ValueError(
+            f"{name!r} needs time series, but these data hold only each trial's covariance. Use a data set "
+            'that has them: "physionet", "iia" or "iva". If it takes covariances, give its first step the '
+            "attribute precomputed=True."
+        )
+
+
+def as_covariances(data: Person) -> TrialCovariances:
     """Epochs reduced to each trial's covariance, with their names and positions."""
     covariances = covariances_and_codes(data)[0]
     return TrialCovariances(covariances, data.events, data.event_id, data.metadata, data.info)
 
 
-def _steps(estimator: Any) -> list[Any]:
+def _steps(estimator: BaseEstimator) -> list[BaseEstimator]:
     if isinstance(estimator, Pipeline):
         return [inner for _, step in estimator.steps for inner in _steps(step)]
     return [estimator]
 
 
-def _needs_only_covariances(estimator: Any) -> bool:
+def _needs_only_covariances(estimator: BaseEstimator) -> bool:
     for step in _steps(estimator):
         if getattr(step, "precomputed", False):
             return True
@@ -63,21 +162,14 @@ def _needs_only_covariances(estimator: Any) -> bool:
     return False
 
 
-def _time_series(data: Any, estimator: Any) -> Any:
-    if not isinstance(data, TrialCovariances):
-        wants_positions = isinstance(_steps(estimator)[0], ChannelSelector)
-        return data if wants_positions else data.get_data(picks=data.ch_names, copy=False)
-    warnings.warn(
-        "These data hold only covariances, so your estimator gets noise with each trial's covariance. "
-        'That is fair to methods built on variances. For spectra or time courses, set dataset = "physionet".',
-        stacklevel=2,
-    )
-    return stand_in_trials(data.covariances)
-
-
 def stand_in_trials(covariances: np.ndarray) -> np.ndarray:
-    """Trials, shape (n_trials, n_channels, n_times), with no mean and exactly these covariances."""
+    """White noise, shape (n_trials, n_channels, n_times), with no mean and exactly these covariances."""
     noise = np.random.default_rng(0).normal(size=(STAND_IN_SAMPLES, covariances.shape[1]))
-    white = np.linalg.qr(noise - noise.mean(axis=0))[0].T * np.sqrt(STAND_IN_SAMPLES)
+    return _coloured(np.linalg.qr(noise - noise.mean(axis=0))[0].T, covariances)
+
+
+def _coloured(orthonormal: np.ndarray, covariances: np.ndarray) -> np.ndarray:
+    """Mix the rows of `orthonormal`, shape (n_channels, n_times), into a trial for each covariance."""
     values, vectors = np.linalg.eigh(covariances)
-    return (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.mT @ white
+    roots = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.mT
+    return roots @ orthonormal * np.sqrt(orthonormal.shape[1])

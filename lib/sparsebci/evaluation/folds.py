@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.recordings import Person
 from ..methods._core.inputs import read_labels, read_trials
 from ..methods._core.rank import find_signal_space
 from ..methods._core.scoring import Split, stratified_folds
@@ -16,7 +17,7 @@ from . import statistics
 from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_accuracy, mean_interval, paired_p
 
 
-def covariances_and_codes(data: Any) -> tuple[np.ndarray, np.ndarray]:
+def covariances_and_codes(data: Person) -> tuple[np.ndarray, np.ndarray]:
     """Trial covariances of Epochs or TrialCovariances, and class indices from 0.
 
     Channels that must not be used, such as bad ones, are zeroed, so that no later step can pick them.
@@ -28,7 +29,7 @@ def covariances_and_codes(data: Any) -> tuple[np.ndarray, np.ndarray]:
     return covariances if usable.all() else covariances * np.outer(usable, usable), codes
 
 
-def held_out_splits(data: Any, codes: np.ndarray) -> list[Split]:
+def held_out_splits(data: Person, codes: np.ndarray) -> list[Split]:
     """Arvaneh's splits: first session against the rest (IIa), or first half against second (IVa).
 
     Halves of fewer than 100 trials would teach and test too little, so those get three folds in time order.
@@ -41,7 +42,7 @@ def held_out_splits(data: Any, codes: np.ndarray) -> list[Split]:
     return stratified_folds(codes, 3)
 
 
-def last_run_split(data: Any) -> Split:
+def last_run_split(data: Person) -> Split:
     """The last session against the earlier ones; else the last run; else the last third of the trials."""
     last = np.arange(len(data)) >= 2 * len(data) // 3
     for column in ("run", "session"):
@@ -50,7 +51,7 @@ def last_run_split(data: Any) -> Split:
     return np.flatnonzero(~last), np.flatnonzero(last)
 
 
-def _columns(data: Any) -> list[str]:
+def _columns(data: Person) -> list[str]:
     return [] if data.metadata is None else list(data.metadata)
 
 

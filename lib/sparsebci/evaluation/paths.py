@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..data.recordings import Person
+from ..methods._core.filters import SparseFilter
 from ..methods._core.scoring import predict_with
-from ..methods._core.sparse import SparseFilter
 from .folds import Tally, covariances_and_codes, held_out_splits, rows
 
 
 def sparsity_path(
-    data: Any, estimator: SparseFilter, values: Sequence[float], classifier: str
+    data: Person, estimator: SparseFilter, values: Sequence[float], classifier: str
 ) -> pd.DataFrame:
     """Held-out accuracy of the channels that `estimator` keeps, for each value of its parameter.
 

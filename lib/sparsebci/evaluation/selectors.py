@@ -1,24 +1,21 @@
-"""Compare channel selectors, or any estimators, on the same folds."""
+"""Compare channel selectors on the same folds."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from itertools import combinations
-from typing import Any
 
+import mne
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
-from ..data.recordings import Recording
+from ..data.recordings import Person
 from ..io.channels import on_motor_strip
-from ..methods._core.inputs import read_labels, read_trials
 from ..methods._core.scoring import predict_with, stratified_folds
 from ..methods.selection import ChannelSelector
-from .folds import Tally, covariances_and_codes, held_out_splits, last_run_split
-from .subjects import over_subjects
+from .folds import Tally, covariances_and_codes, held_out_splits
 
 MONTAGES = {
     "c3_cz_c4": ("C3", "Cz", "C4"),
@@ -43,7 +40,7 @@ def strip_excess(names: Sequence[str], weights: np.ndarray) -> float:
 
 
 def compare_selectors(
-    data: Any,
+    data: Person,
     methods: Sequence[str] = ("stable", "arvaneh"),
     counts: Sequence[int] = (8,),
     n_folds: int | None = 5,
@@ -54,20 +51,22 @@ def compare_selectors(
     Parameters
     ----------
     data : mne.Epochs or TrialCovariances
+        One person's trials.
     methods : sequence of str
         `ChannelSelector`'s methods, ``"pyriemann"`` for pyRiemann's ElectrodeSelection, and ``"random"``:
         electrodes drawn by lot, the control that a selector must beat.
     counts : sequence of int
         Channels to keep. Counts beyond the cap's size become that size.
     n_folds : int or None
-        Stratified folds in time order; None for `held_out_splits`.
-    classifier : str
-        As in `predict_with`.
+        Stratified folds in time order; None for Arvaneh's split into two sessions or halves.
+    classifier : {"lda", "balanced_lda", "svm", "tuned_svm"}
+        Shrinkage LDA on log-variances, or Arvaneh's SVM on plain variances.
 
     Returns
     -------
     DataFrame
-        A `Tally` table by `method` and `n_channels`, with all channels and the fixed montages too, and:
+        A row for each `method` and `n_channels`, and for all channels and the fixed montages. Beside
+        `accuracy` and `chance` in percent, `n_trials` and each trial's `hits`, it has
         `frequency`, the share of folds that kept each channel; `stability`, the mean overlap (Jaccard)
         of two folds' choices; `seconds`, the processor time to select in one fold, for all counts
         at once.
@@ -97,7 +96,7 @@ def compare_selectors(
 
 
 def choose_channels(
-    method: str, covariances: np.ndarray, codes: np.ndarray, counts: list[int], info: Any
+    method: str, covariances: np.ndarray, codes: np.ndarray, counts: list[int], info: mne.Info
 ) -> list[np.ndarray]:
     """A mask of channels for each of the rising `counts`, by any of `compare_selectors`' methods."""
     if method == "pyriemann":
@@ -145,23 +144,3 @@ def pyriemann_choice(covariances: np.ndarray, codes: np.ndarray, count: int) -> 
 def _overlap(masks: list[np.ndarray]) -> float:
     shares = [(first & second).sum() / (first | second).sum() for first, second in combinations(masks, 2)]
     return float(np.mean(shares)) if shares else np.nan
-
-
-def score_estimators(data: Any, estimators: Mapping[str, Any], n_folds: int | None = 5) -> pd.DataFrame:
-    """Cross-validate scikit-learn classifiers on one subject's trials; a `Tally` table by `method`.
-
-    With ``n_folds=None`` they are tested on the last run alone.
-    """
-    trials = read_trials(data)
-    codes = read_labels(trials.events, len(trials.data))[1]
-    source = trials.data if trials.precomputed else data  # Epochs carry the positions to the estimators
-    tally = Tally(codes, "method")
-    for train, test in [last_run_split(data)] if n_folds is None else stratified_folds(codes, n_folds):
-        for name, estimator in estimators.items():
-            tally.add((name,), test, clone(estimator).fit(source[train], codes[train]).predict(source[test]))
-    return tally.table()
-
-
-def evaluate(estimators: Mapping[str, Any], recordings: Sequence[Recording], **options: Any) -> pd.DataFrame:
-    """`score_estimators` for many subjects, as one table. `options` go to `over_subjects`."""
-    return over_subjects(score_estimators, recordings, estimators=dict(estimators), **options)

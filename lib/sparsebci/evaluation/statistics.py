@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 # Fewer subjects say next to nothing about their spread. Their trials are pooled instead, and the
@@ -30,9 +31,19 @@ class Estimate(NamedTuple):
 
 
 def accuracy_interval(accuracy: float, n_trials: float) -> Estimate:
-    """Wilson interval of an accuracy in percent.
+    """Give an accuracy its 95% interval, by Wilson's formula.
 
-    `n_trials` counts distinct test trials: repeating the folds does not add evidence.
+    Parameters
+    ----------
+    accuracy : float
+        In percent.
+    n_trials : float
+        Distinct test trials: repeating the folds does not add evidence.
+
+    Returns
+    -------
+    Estimate
+        The `value`, `low` and `high`, which print as ``80.0 [66.2, 89.1]``.
     """
     share, spread = accuracy / 100, stats.norm.ppf(0.975) ** 2 / n_trials
     centre = (share + spread / 2) / (1 + spread)
@@ -80,8 +91,19 @@ def paired_p(first: Any, second: Any) -> float:
     return float(stats.ttest_1samp(differences, 0).pvalue)
 
 
-def chance_level(labels: Any) -> float:
-    """Accuracy in percent of always answering the commonest class."""
+def chance_level(labels: ArrayLike) -> float:
+    """Find the accuracy of always answering the commonest class.
+
+    Parameters
+    ----------
+    labels : array of shape (n_trials,)
+        The test trials' classes.
+
+    Returns
+    -------
+    float
+        In percent.
+    """
     counts = np.unique(np.asarray(labels), return_counts=True)[1]
     return float(100 * counts.max() / counts.sum())
 

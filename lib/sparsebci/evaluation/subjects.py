@@ -4,28 +4,37 @@ from __future__ import annotations
 
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import joblib
+import mne
 import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from ..data.recordings import Recording, subject_names
-from .cache import cache_folder, entry_name, read_entry, write_entry
-from .fingerprint import fingerprint
+from ..data.recordings import Person, Recording, subject_names
+from ..io.epoching import Band
+from .cache import cache_folder, entry_name, name_of, read_entry, write_entry
+
+
+class _Failure(NamedTuple):
+    """Why a subject has no table. It is text, so that it can come back from another process."""
+
+    reason: str
+    traceback: str = ""  # only of the evaluation: a loader's message says it all
 
 
 def over_subjects(
     function: Callable[..., pd.DataFrame],
     recordings: Sequence[Recording],
     *,
-    window: Mapping[str, Any] | None = None,
+    window: Mapping[str, Band | float] | None = None,
     n_jobs: int | None = None,
     cache: bool = False,
     progress: bool = True,
@@ -38,13 +47,21 @@ def over_subjects(
     ----------
     function : callable
         Returns a tidy DataFrame for one subject.
+    recordings : list of Recording
+        The subjects.
+    window : dict, optional
+        How the trials are cut: `band`, `tmin` and `tmax`.
     n_jobs : int, optional
         Subjects at once, as in joblib. Each uses one BLAS thread.
     cache : bool
-        Reuse and store each subject's table in `cache_folder`. An edit to your own function or estimator
-        is noticed, and what cannot be pickled is never cached.
+        Store each subject's table, and reuse it while the data, the settings and the code are the same. Work
+        that holds a function or class of your own is always computed afresh.
+    progress : bool
+        Show a progress bar.
     scheduler : str, optional
-        Address of a Dask scheduler; by default `SPARSEBCI_SCHEDULER`, if set.
+        Address of a Dask scheduler. By default `SPARSEBCI_SCHEDULER`, if set.
+    **settings
+        For `function`.
 
     Returns
     -------
@@ -54,7 +71,7 @@ def over_subjects(
     """
     if not recordings:
         raise ValueError("There are no recordings to evaluate. Name at least one subject.")
-    work = fingerprint([function, sorted(settings.items())]) if cache else None
+    work = name_of([function, sorted(settings.items())]) if cache else None
     job = partial(_one_subject, partial(function, **settings), window or {}, cache_folder(), work)
     names, tables, failed = subject_names(recordings), [], {}
     with _workers(scheduler or os.environ.get("SPARSEBCI_SCHEDULER"), n_jobs, len(names)) as parallel:
@@ -70,19 +87,26 @@ def over_subjects(
         for (outcome, notices), recording, name in zip(outcomes, recordings, names, strict=True):
             for category, message in notices:
                 warnings.warn(f"{name}: {message}", category, stacklevel=2)
-            if isinstance(outcome, str):
+            if isinstance(outcome, _Failure):
                 failed[name] = outcome
             else:
                 labels = pd.DataFrame({"dataset": recording.dataset, "subject": name}, outcome.index)
                 tables.append(labels.join(outcome))
-    report = "; ".join(f"{name}: {reason}" for name, reason in failed.items())
+    report = _report(failed)
     if not tables:
         raise ValueError(f"No subject could be evaluated. {report}")
     if failed:
         warnings.warn(f"Left out {len(failed)} of {len(names)} subjects. {report}", stacklevel=2)
     result = pd.concat(tables, ignore_index=True)
-    result.attrs["failed"] = failed
+    result.attrs["failed"] = {name: failure.reason for name, failure in failed.items()}
     return result
+
+
+def _report(failed: Mapping[str, _Failure]) -> str:
+    """Each reason, and the first traceback."""
+    reasons = "; ".join(f"{name}: {failure.reason}" for name, failure in failed.items())
+    tracebacks = [failure.traceback for failure in failed.values() if failure.traceback]
+    return "\n\n".join([reasons, *tracebacks[:1]])
 
 
 @contextmanager
@@ -100,27 +124,31 @@ def _workers(scheduler: str | None, n_jobs: int | None, n_tasks: int) -> Iterato
 
 
 def _one_subject(
-    protocol: Callable[[Any], pd.DataFrame],
+    protocol: Callable[[Person], pd.DataFrame],
     window: Mapping[str, Any],
     folder: Path,
     work: str | None,
     recording: Recording,
-) -> tuple[pd.DataFrame | str, list[tuple[type[Warning], str]]]:
+) -> tuple[pd.DataFrame | _Failure, list[tuple[type[Warning], str]]]:
     """A subject's table, or why there is none; and its warnings, which a worker could not show."""
-    outcome: pd.DataFrame | str | None
+    data = None
     with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
             data = recording.load(**window)
-            entry = folder / entry_name(work, data) if work else None
-            outcome = read_entry(entry) if entry else None
-            if outcome is None:
-                outcome = protocol(data).reset_index(drop=True)
-                if entry:
-                    write_entry(entry, outcome)
+            outcome = _table(protocol, data, folder / entry_name(work, data) if work else None)
         except (OSError, ValueError) as error:
-            outcome = str(error)
+            outcome = _Failure(str(error), "" if data is None else traceback.format_exc())
     return outcome, list(dict.fromkeys((each.category, str(each.message)) for each in caught))
+
+
+def _table(protocol: Callable[[Person], pd.DataFrame], data: Person, entry: Path | None) -> pd.DataFrame:
+    table = read_entry(entry) if entry else None
+    if table is None:
+        table = protocol(data).reset_index(drop=True)
+        if entry:
+            write_entry(entry, table)
+    return table
 
 
 def evaluated(recordings: Sequence[Recording], table: pd.DataFrame) -> list[Recording]:
@@ -130,7 +158,7 @@ def evaluated(recordings: Sequence[Recording], table: pd.DataFrame) -> list[Reco
     return [recording for recording, name in named if (recording.dataset, name) in present]
 
 
-def channel_infos(recordings: Sequence[Recording], **window: Any) -> dict[str, Any]:
+def channel_infos(recordings: Sequence[Recording], **window: Any) -> dict[str, mne.Info]:
     """Each subject's `mne.Info`, which scalp maps need."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the evaluation has passed them on already

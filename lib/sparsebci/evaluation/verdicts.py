@@ -32,12 +32,15 @@ COLUMNS = ["claim", "asked_by", "data", "people", "effect", "low", "high", "prin
 class Claim:
     """One statement, against one rival.
 
-    Attributes
+    Parameters
     ----------
     words : str
+        The claim, as a sentence.
     first, second : str
         Methods in the table of results, and columns in the paper's table if it prints them. The effect is the
         first's `measure` less the second's; without a second, the first's own.
+    measure : str
+        A column of the results.
     above, below : float
         Where the effect must lie. Give `below` with ``above=-inf``.
     share : float, optional

@@ -113,6 +113,7 @@ def positions(info: mne.Info) -> np.ndarray | None:
     Parameters
     ----------
     info : mne.Info
+        Of Epochs, for instance.
 
     Returns
     -------

@@ -1,17 +1,24 @@
-"""Arvaneh, Guan, Ang and Quek (2011): sparse CSP for channel selection. doi:10.1109/TBME.2011.2131142"""
+"""Arvaneh, Guan, Ang and Quek (2011): sparse CSP for channel selection.
+
+C1 and C2 are the classes' means of trial covariances that were each divided by their trace (equation 2).
+With one pair of filters, w1 is quiet in class 2 and w2 in class 1:
+
+    minimise    (1 - r) (w1 C2 w1 + w2 C1 w2) + r (|w1|_1 / |w1|_2 + |w2|_1 / |w2|_2)        (equation 11)
+    subject to  w1 (C1 + C2) w1 = w2 (C1 + C2) w2 = 1,   w1 (C1 + C2) w2 = 0
+
+The channels with a weight are kept, and ranked by it (equations 12 and 13). `ArvanehSCSP._solve` states
+this problem, `solvers/sparse_csp.py` chooses where to start, and `solvers/active_set.py` descends from there.
+"""
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 
 from ..solvers.active_set import Solution
 from ..solvers.sparse_csp import solve_path
 from ._core.covariances import Contrast
-from ._core.inputs import check_choice, check_number
-from ._core.sparse import SparseFilter
-from .csp import check_pairs
+from ._core.filters import SparseFilter
+from ._core.inputs import check_choice, check_count, check_number
 
 
 class ArvanehSCSP(SparseFilter):
@@ -31,12 +38,36 @@ class ArvanehSCSP(SparseFilter):
     joint : bool
         If false, each filter of one pair is found alone: the RCSP that the paper compares with.
     precomputed : bool
-        X holds trial covariances, shape (n_trials, n_channels, n_channels).
+        Insist that X holds trial covariances. They are recognised without it.
     transform_into : {"log_variance", "variance", "signals"}
+        What `transform` gives for each trial and filter.
 
-    See Also
-    --------
-    SparseFilter, VarianceFilter : The fitted attributes.
+    Attributes
+    ----------
+    filters_ : ndarray, shape (n_filters, n_channels)
+        They apply to ``X / scale_``, so neither they nor the features depend on the unit of X.
+    patterns_ : ndarray, shape (n_filters, n_channels)
+        How each filter's output shows at the electrodes (Haufe's method).
+    evals_ : ndarray, shape (n_filters,)
+        Class 1's share of each filter's variance.
+    scale_ : float
+        The size of the training trials, in their unit.
+    classes_ : ndarray, shape (n_classes,)
+        Class 1 is ``classes_[0]``. With more than two, each is set against the rest, in this order.
+    support_ : ndarray of bool, shape (n_channels,)
+        The channels in use. Other weights are exactly 0, so new Epochs need only these.
+    ranking_ : ndarray of int, shape (n_channels,)
+        Channel indices, best first: the support by its weights, then the rest by their CSP weights.
+    converged_, kkt_residual_, n_iter_ : bool, float, int
+        Whether the solver reached a stationary point, how nearly, and in how many steps.
+    objective_ : float
+        Equation 11 at the filters, summed over the classes if there are more than two.
+
+    References
+    ----------
+    M. Arvaneh, C. Guan, K. K. Ang and C. Quek, "Optimizing the channel selection and classification accuracy
+    in EEG-based BCI", IEEE Transactions on Biomedical Engineering 58(6), 1865-1873, 2011.
+    doi:10.1109/TBME.2011.2131142
 
     Examples
     --------
@@ -67,21 +98,26 @@ class ArvanehSCSP(SparseFilter):
         self.precomputed = precomputed
         self.transform_into = transform_into
 
-    def _check(self, value: Any) -> float:
+    def _check(self, value: object) -> float:
         check_choice("penalty", self.penalty, ["l1/l2", "l1"])
         if not self.joint and self.n_pairs != 1:
             raise ValueError("With joint=False, n_pairs must be 1: separate filters would repeat each other.")
         return check_number("r", value, 0, 1)
 
     def _solve(self, contrast: Contrast, values: list[float]) -> list[Solution]:
-        check_pairs(self.n_pairs, contrast)
+        """Equation 11 for each r, from the CSP filters that solve it at r = 0."""
+        rank = contrast.basis.shape[1]
+        if rank < 2:
+            raise ValueError("A pair of filters needs two independent channels, but the data have rank 1.")
+        check_count("n_pairs", self.n_pairs, 1, rank // 2, f" for data of rank {rank}")
         costs = np.repeat(
             [contrast.cost(contrast.second), contrast.cost(contrast.first)], self.n_pairs, axis=0
         )
-        start, weights = contrast.outer_filters(self.n_pairs), [(1 - r, r) for r in values]
+        start = contrast.outer_filters(self.n_pairs)
+        weights = [(1 - r, r) for r in values]  # of the variances, and of the penalties
         groups = [slice(None)] if self.joint else [slice(0, 1), slice(1, 2)]
         paths = [
-            solve_path(costs[rows], contrast.total, start[rows], weights, self.penalty == "l1/l2")
+            solve_path(costs[rows], contrast.total, start[rows], weights, scale_free=self.penalty == "l1/l2")
             for rows in groups
         ]
         return [Solution.stack(parts) for parts in zip(*paths, strict=True)]

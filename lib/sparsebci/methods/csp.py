@@ -1,96 +1,21 @@
-"""Common spatial patterns, and what its sparse relatives share with it."""
+"""Common spatial patterns, on which Yong, Arvaneh, Zhou and Shin build.
+
+A filter w mixes the channels into one signal, whose variance in class i is w C_i w, with C_i that class's
+mean covariance. CSP finds the filters with the most and the least of their variance in class 1:
+
+    C1 w = λ (C1 + C2) w        (Arvaneh's equations 3 to 7)
+
+λ is class 1's share. `solvers/eigen.py` solves it.
+"""
 
 from __future__ import annotations
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from ._core.base import SpatialFilter
-from ._core.covariances import Contrast, class_means, contrasts, log_variances, restrict, variances
-from ._core.inputs import check_choice, check_count
-from ._core.rank import find_signal_space
-
-
-class VarianceFilter(SpatialFilter):
-    """Spatial filters whose output variances are the features.
-
-    Attributes
-    ----------
-    filters_ : ndarray, shape (n_filters, n_channels)
-        They apply to ``X / scale_``, so neither they nor the features depend on the unit of X.
-    patterns_ : ndarray, shape (n_filters, n_channels)
-        How each filter's output shows at the electrodes, computed from the covariance (Haufe's method).
-    evals_ : ndarray, shape (n_filters,)
-        Class 1's share of each filter's variance: for plain CSP, the eigenvalues.
-    scale_ : float
-    classes_ : ndarray, shape (n_classes,)
-        "Class 1" is ``classes_[0]``. With more than two, each class in turn is set against the rest and
-        the filters are stacked in that order.
-    """
-
-    normalize_trace: bool
-    transform_into: str
-
-    def _prepare(self, X: Any, y: Any) -> list[Contrast]:
-        """Check the input and reduce it to unit-free class means."""
-        check_choice("transform_into", self.transform_into, ["log_variance", "variance", "signals"])
-        trials, codes = self._fit_input(X, y)
-        covariances = trials.covariances()
-        pooled = class_means(covariances, codes, normalize_trace=False).mean(axis=0)
-        space = find_signal_space(pooled, trials)
-        means = class_means(restrict(covariances, space.usable), codes, self.normalize_trace)
-        power = np.diag(pooled)[space.usable]
-        if self.normalize_trace:
-            self.scale_ = float(np.sqrt(power.sum()))
-        else:
-            # The two means' sum gets a mean diagonal of 100, about that of band-passed EEG in squared
-            # microvolts, where Yong's range of rho makes sense.
-            self.scale_ = float(np.sqrt(2 * power.mean() / 100))
-            means /= self.scale_**2
-        if not np.trace(means, axis1=1, axis2=2).all():
-            raise ValueError("Every trial of one class is flat. Check the events and the window.")
-        self._usable, self._covariance = space.usable, pooled / self.scale_**2
-        return contrasts(means, space.basis)
-
-    def _set_filters(self, filters: np.ndarray, sides: list[Contrast]) -> None:
-        """Store filters that were found on the usable channels, equally many for each contrast."""
-        blocks = zip(np.split(filters, len(sides)), sides, strict=True)
-        self.evals_ = np.hstack(
-            [variances(side.first, rows) / variances(side.total, rows) for rows, side in blocks]
-        )
-        self.filters_ = np.zeros((len(filters), self.n_features_in_))
-        self.filters_[:, self._usable] = filters
-        images = self.filters_ @ self._covariance
-        # One filter at a time: sparse or one-against-the-rest filters can be nearly collinear.
-        self.patterns_ = images / (images * self.filters_).sum(axis=1, keepdims=True)
-
-    def transform(self, X: Any) -> np.ndarray:
-        """Filter trials.
-
-        Returns
-        -------
-        ndarray, shape (n_trials, n_filters)
-            Log-variances or variances; with ``transform_into="signals"``, (n_trials, n_filters, n_times).
-        """
-        trials = self._transform_input(X)
-        filters = self.filters_ / self.scale_
-        if self.transform_into == "signals":
-            if trials.precomputed:
-                raise ValueError(
-                    "Covariances hold no signals. Pass time series, or transform into variances."
-                )
-            return filters @ trials.data
-        power = variances(trials.data, filters) if trials.precomputed else (filters @ trials.data).var(axis=2)
-        return self._as_table(power if self.transform_into == "variance" else log_variances(power))
-
-
-def check_pairs(n_pairs: Any, contrast: Contrast) -> None:
-    """Refuse more pairs than the data's rank can give."""
-    rank = contrast.basis.shape[1]
-    if rank < 2:
-        raise ValueError("A pair of filters needs two independent channels, but the data have rank 1.")
-    check_count("n_pairs", n_pairs, 1, rank // 2, f" for data of rank {rank}")
+from ._core.filters import VarianceFilter
+from ._core.inputs import Labels, TrialsLike, check_count
 
 
 class CSP(VarianceFilter):
@@ -102,14 +27,29 @@ class CSP(VarianceFilter):
         The first `n_pairs` rows of `filters_` maximise class 1's variance and the next class 2's, each
         best first. If the data's rank is too low for so many, every filter is kept.
     precomputed : bool
-        X holds trial covariances, shape (n_trials, n_channels, n_channels).
+        Insist that X holds trial covariances. They are recognised without it.
     normalize_trace : bool
         Divide each trial's covariance by its trace before averaging (Arvaneh's equation 2).
     transform_into : {"log_variance", "variance", "signals"}
+        What `transform` gives for each trial and filter.
 
-    See Also
-    --------
-    VarianceFilter : The fitted attributes.
+    Attributes
+    ----------
+    filters_ : ndarray, shape (n_filters, n_channels)
+        They apply to ``X / scale_``, so neither they nor the features depend on the unit of X.
+    patterns_ : ndarray, shape (n_filters, n_channels)
+        How each filter's output shows at the electrodes (Haufe's method).
+    evals_ : ndarray, shape (n_filters,)
+        Class 1's share of each filter's variance.
+    scale_ : float
+        The size of the training trials, in their unit.
+    classes_ : ndarray, shape (n_classes,)
+        Class 1 is ``classes_[0]``. With more than two, each is set against the rest, in this order.
+
+    References
+    ----------
+    H. Ramoser, J. Müller-Gerking and G. Pfurtscheller, "Optimal spatial filtering of single trial EEG during
+    imagined hand movement", IEEE Transactions on Rehabilitation Engineering 8(4), 2000.
 
     Examples
     --------
@@ -135,8 +75,21 @@ class CSP(VarianceFilter):
         self.normalize_trace = normalize_trace
         self.transform_into = transform_into
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Find the filters from band-passed trials, shape (n_trials, n_channels, n_times), or Epochs."""
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
+        """Find the filters.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Band-passed trials. Their covariances, shape (n_trials, n_channels, n_channels), will do too.
+        y : array of shape (n_trials,), optional
+            The classes. By default the events of X.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         check_count("n_pairs", self.n_pairs, 1, 512)
         sides = self._prepare(X, y)
         self._set_filters(np.vstack([side.outer_filters(self.n_pairs) for side in sides]), sides)

@@ -1,4 +1,8 @@
-"""Choose which channels to keep."""
+"""Choose which channels to keep, by any of the papers' methods, their rivals or our own.
+
+A method ranks the channels (`_core/rankings.py`). To choose how many to keep, Arvaneh's two criteria score
+each candidate set by cross-validation (`_core/scoring.py`).
+"""
 
 from __future__ import annotations
 
@@ -10,12 +14,13 @@ from typing import TYPE_CHECKING, Any, Self
 import mne
 import numpy as np
 from sklearn.base import clone
+from sklearn.utils.validation import check_is_fitted
 
 from .._problems import listed, option_name, warn
 from ..data.trial_covariances import TrialCovariances
-from ._core.base import Cap, KeepsChannels, TrialEstimator
+from ._core.base import Cap, Names, TrialEstimator
 from ._core.covariances import restrict
-from ._core.inputs import check_choice, check_count, find_channels
+from ._core.inputs import Labels, TrialsLike, check_choice, check_count, find_channels
 from ._core.rank import find_signal_space, flat_channels
 from ._core.rankings import METHODS, PATH_METHODS, Ranker
 from ._core.scoring import Split, cross_validate, predict_with, stratified_folds
@@ -23,6 +28,7 @@ from ._core.scoring import Split, cross_validate, predict_with, stratified_folds
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Channels = str | int | Sequence[str | int] | None
 Candidate = tuple[int, float, float, np.ndarray]
 CRITERIA = ("best", "fewest")
 COUNTS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
@@ -34,7 +40,7 @@ def counts_to_try(n_channels: int, fewest: int = 0) -> list[int]:
 
 
 def constraints(
-    must_keep: Any, available: Any, names: Sequence[str] | None, n_channels: int
+    must_keep: Channels, available: Channels, names: Sequence[str] | None, n_channels: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Masks, shape (n_channels,), of the channels that must be kept and of those that may be."""
     forced, offered = np.zeros(n_channels, dtype=bool), np.full(n_channels, available is None)
@@ -43,7 +49,7 @@ def constraints(
         if wanted is None:
             continue
         unknown = []
-        for each in [wanted] if np.isscalar(wanted) else wanted:
+        for each in [wanted] if isinstance(wanted, str | int | np.integer) else wanted:
             if not isinstance(each, str):
                 mask[check_count(f"An index in {option}", each, 0, n_channels - 1)] = True
             elif names is None:
@@ -80,7 +86,7 @@ def apply_criterion(criterion: str, sizes: Sequence[int], scores: Sequence[float
     return min(enough, key=lambda index: (sizes[index], -scores[index]))
 
 
-class ChannelSelector(KeepsChannels, TrialEstimator):
+class ChannelSelector(TrialEstimator):
     """Keep the channels that best tell the classes apart.
 
     Once fitted, it takes any Epochs that hold the kept channels, in any order. An array needs all channels.
@@ -89,7 +95,8 @@ class ChannelSelector(KeepsChannels, TrialEstimator):
     ----------
     method : str
         ``"auto"``: our best, backward elimination by the Riemannian distance between the classes.
-        ``"stable"``: our own, made for few trials. ``"yong"``, ``"arvaneh"``, ``"arvaneh_l1"``, ``"sdp"``,
+        ``sparsebci select`` defaults to it, and this class to ``"stable"``: our own, made for few
+        trials. ``"yong"``, ``"arvaneh"``, ``"arvaneh_l1"``, ``"sdp"``,
         ``"rcsp"``: the support of a sparse CSP. ``"csp"``: the largest CSP weights. ``"fisher"``,
         ``"mutual_info"``, ``"svm"``: Fisher's criterion, mutual information and recursive elimination on
         the channels' log-variances.
@@ -101,25 +108,36 @@ class ChannelSelector(KeepsChannels, TrialEstimator):
     available : list of str or int, optional
         The positions that a headset offers. The method sees no other channel.
     precomputed : bool
-        X holds trial covariances, shape (n_trials, n_channels, n_channels).
+        Insist that X holds trial covariances. They are recognised without it.
     info : mne.Info or list of channel names, optional
         Where the channels of an array are, for the sensorimotor prior of ``"stable"``. Epochs need none.
     classifier : {"lda", "svm"}
+        With which ``"best"`` and ``"fewest"`` score a set of channels. Arvaneh uses ``"svm"``.
     n_folds, n_repeats, random_state : int
-        How ``"best"`` and ``"fewest"`` score a set. Arvaneh uses ``"svm"`` and 10 x 10 folds.
+        The folds of that score. Arvaneh uses 10 x 10.
 
     Attributes
     ----------
     support_ : ndarray of bool, shape (n_channels,)
+        The kept channels.
     ranking_ : ndarray of int, shape (n_channels,)
         Channel indices, best first, beginning with `must_keep` and the other kept ones. Flat, duplicated
         and unavailable channels come last.
     n_channels_ : int
+        How many are kept.
     candidates_ : list of (n_channels, accuracy, parameter)
         What a criterion chose from; the parameter is a sparse method's rho or r, else NaN. These accuracies
         took part in the choice, so they overestimate what new data will give.
     parameter_ : float
         The parameter of the candidate that a criterion chose.
+
+    References
+    ----------
+    M. Arvaneh, C. Guan, K. K. Ang and C. Quek, "Optimizing the channel selection and classification accuracy
+    in EEG-based BCI", IEEE Transactions on Biomedical Engineering 58(6), 1865-1873, 2011.
+
+    A. Barachant and S. Bonnet, "Channel selection procedure using Riemannian distance for BCI applications",
+    IEEE/EMBS Conference on Neural Engineering, 2011.
 
     Examples
     --------
@@ -133,13 +151,15 @@ class ChannelSelector(KeepsChannels, TrialEstimator):
     (5, 4)
     """
 
+    support_: np.ndarray
+
     def __init__(
         self,
         method: str = "stable",
         n_channels: int | str = 8,
         *,
-        must_keep: Sequence[str | int] | None = None,
-        available: Sequence[str | int] | None = None,
+        must_keep: Channels = None,
+        available: Channels = None,
         precomputed: bool = False,
         info: mne.Info | Sequence[str] | None = None,
         classifier: str = "lda",
@@ -158,20 +178,59 @@ class ChannelSelector(KeepsChannels, TrialEstimator):
         self.n_repeats = n_repeats
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Choose channels from band-passed trials, shape (n_trials, n_channels, n_times), or Epochs."""
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
+        """Choose the channels.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Band-passed trials. Their covariances, shape (n_trials, n_channels, n_channels), will do too.
+        y : array of shape (n_trials,), optional
+            The classes. By default the events of X.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         self._fit_all(X, y, [self.n_channels], [self])
         return self
 
-    def path(self, X: Any, y: Any, values: Iterable[int | str]) -> list[Self]:
-        """One fitted selector for each value of `n_channels`: the same as `fit`, but faster."""
+    def path(self, X: TrialsLike, y: Labels, values: Iterable[int | str]) -> list[Self]:
+        """Fit a copy for each value of `n_channels`.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Band-passed trials. Their covariances, shape (n_trials, n_channels, n_channels), will do too.
+        y : array of shape (n_trials,), or None
+            The classes. None takes the events of X.
+        values : iterable of int or str
+            Counts, ``"best"`` or ``"fewest"``.
+
+        Returns
+        -------
+        list of estimators
+            One for each value, equal to a separate fit but found faster.
+        """
         values = list(values)
         selectors = [copy.copy(self) for _ in values]
         clone(self)._fit_all(X, y, values, selectors)
         return selectors
 
-    def transform(self, X: Any) -> Any:
-        """The kept channels in their original order: an array of trials, or of covariances if given those."""
+    def transform(self, X: TrialsLike) -> np.ndarray | TrialCovariances:
+        """Drop the channels that were not chosen.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Band-passed trials. Their covariances, shape (n_trials, n_channels, n_channels), will do too.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_kept, n_times)
+            The kept channels in their original order. Covariances stay covariances.
+        """
         trials = self._transform_input(X)
         if not trials.precomputed:
             return trials.data[:, self.support_]
@@ -181,17 +240,55 @@ class ChannelSelector(KeepsChannels, TrialEstimator):
             return replace(X, covariances=kept, info=info)
         return kept
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """The kept electrodes' names, in the order of `transform`'s output."""
+    def get_support(self, indices: bool = False) -> np.ndarray:
+        """Tell which channels are kept.
+
+        Parameters
+        ----------
+        indices : bool
+            Give their indices in place of a mask.
+
+        Returns
+        -------
+        ndarray of bool, shape (n_channels,), or of int, shape (n_kept,)
+            In the order of the channels at `fit`.
+        """
+        check_is_fitted(self)
+        return np.flatnonzero(self.support_) if indices else self.support_.copy()
+
+    def get_feature_names_out(self, input_features: Names = None) -> np.ndarray:
+        """Name the kept electrodes.
+
+        Parameters
+        ----------
+        input_features : list of str, optional
+            The channels' names, if an earlier step of a pipeline gives them.
+
+        Returns
+        -------
+        ndarray of str, shape (n_kept,)
+            In the order of `transform`'s output.
+        """
         return self._input_names(input_features)[self.support_]
 
     def plot_montage(self, info: Cap = None) -> Figure:
-        """Draw the cap with the kept electrodes. After a fit on an array, give an Info or the names."""
+        """Draw the cap with the kept electrodes.
+
+        Parameters
+        ----------
+        info : mne.Info or list of str, optional
+            The channels. Needed only after a fit on an array.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A head, or a list if the positions are unknown.
+        """
         from ..plots.filters import fitted_montage  # here, so that fitting never loads Matplotlib
 
         return fitted_montage(self.get_support(), self._cap(info))
 
-    def _fit_all(self, X: Any, y: Any, values: list[Any], selectors: list[Self]) -> None:
+    def _fit_all(self, X: TrialsLike, y: Labels, values: list[Any], selectors: list[Self]) -> None:
         check_choice("method", self.method, METHODS)
         trials, codes = self._fit_input(X, y)
         covariances = trials.covariances()

@@ -1,20 +1,38 @@
-"""Classify a trial by the training trials that add up to it (Shin et al. 2011)."""
+"""Shin, Lee, Ahn, Jun and Lee (2011): classify a trial by the training trials that add up to it.
+
+`FFTFeatures` turns a trial into band powers. The training trials' features, each of length 1, are the
+columns of the dictionary A. A new trial y is written with as little of them as possible:
+
+    minimise |x|_1  subject to  A x = y
+
+It goes to the class i with the smallest residual |y - A x_i|, where x_i keeps only that class's entries
+of x. `solvers/basis_pursuit.py` finds x.
+"""
 
 from __future__ import annotations
 
 import warnings
 from numbers import Real
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from ..solvers.basis_pursuit import MAX_GAP, BasisPursuit
-from ._core.base import TrialEstimator
-from ._core.inputs import Trials, check_count, check_number, read_labels, read_trials
+from ._core.base import Names, TrialEstimator
+from ._core.inputs import (
+    Labels,
+    Trials,
+    TrialsLike,
+    check_band,
+    check_count,
+    read_labels,
+    read_trials,
+)
 
 NOISE_TOLERANCE = 0.05  # the value of Wright et al. 2009, whose classifier this is
 MAX_DICTIONARY_ENTRIES = 50_000_000
@@ -22,18 +40,6 @@ MAX_DICTIONARY_ENTRIES = 50_000_000
 
 class ToleranceWarning(UserWarning):
     """No combination of the atoms equals a new trial, so `SRC` settles for one that comes near."""
-
-
-def check_band(band: Any, sfreq: float) -> np.ndarray:
-    """Return the band's two edges, if they rise and do not pass the Nyquist frequency."""
-    nyquist = check_number("sfreq", sfreq, 0, above=True) / 2
-    edges = np.asarray(band)
-    if edges.shape != (2,) or edges.dtype.kind not in "fiu" or not 0 <= edges[0] < edges[1] <= nyquist:
-        raise ValueError(
-            f"band must be (low, high) with 0 <= low < high <= {nyquist:g} Hz (the Nyquist frequency), "
-            f"got {band!r}."
-        )
-    return edges.astype(float)
 
 
 class FFTFeatures(TrialEstimator):
@@ -54,6 +60,11 @@ class FFTFeatures(TrialEstimator):
     frequencies_ : ndarray, shape (n_frequencies,)
         Centre of each bin or sub-band, in Hz.
 
+    References
+    ----------
+    Y. Shin, S. Lee, M. Ahn, S. C. Jun and H.-N. Lee, "Motor imagery based BCI classification via sparse
+    representation of EEG signals", 2011.
+
     Examples
     --------
     >>> import numpy as np
@@ -69,8 +80,21 @@ class FFTFeatures(TrialEstimator):
         self.band = band
         self.n_bins = n_bins
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Note the shape of the trials, (n_trials, n_signals, n_times) or Epochs. Nothing is learnt."""
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
+        """Note the shape of the trials. Nothing is learnt.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_signals, n_times), or mne.Epochs
+            Trials, such as the output of ``CSP(transform_into="signals")``.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         trials = read_trials(X)
         n_times = trials.data.shape[2]
         first, last = np.round(check_band(self.band, self.sfreq) * n_times / self.sfreq).astype(int)
@@ -90,8 +114,19 @@ class FFTFeatures(TrialEstimator):
         self._remember_channels(trials)
         return self
 
-    def transform(self, X: Any) -> np.ndarray:
-        """Power density in the input's unit squared a hertz, shape (n_trials, n_signals * n_frequencies)."""
+    def transform(self, X: TrialsLike) -> np.ndarray:
+        """Measure the power at each frequency.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_signals, n_times), or mne.Epochs
+            Trials, such as the output of ``CSP(transform_into="signals")``.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_signals * n_frequencies)
+            Power density, in the input's unit squared a hertz.
+        """
         trials = self._transform_input(X)
         self._check_rate(trials)
         if trials.data.shape[2] != self.n_times_:
@@ -101,14 +136,25 @@ class FFTFeatures(TrialEstimator):
         power = np.abs(fft.rfft(trials.data)[..., self._bins]) ** 2 * (2 / (self.sfreq * self.n_times_))
         return self._as_table((power @ self._averages).reshape(len(power), -1))
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """Signal and frequency: C3_8Hz, C3_8.5Hz, ..."""
+    def get_feature_names_out(self, input_features: Names = None) -> np.ndarray:
+        """Name each feature by its signal and frequency, as in C3_8.5Hz.
+
+        Parameters
+        ----------
+        input_features : list of str, optional
+            The channels' names, if an earlier step of a pipeline gives them.
+
+        Returns
+        -------
+        ndarray of str, shape (n_features,)
+            In the order of `transform`'s output.
+        """
         names = self._input_names(input_features)
         return np.array([f"{name}_{hz:.4g}Hz" for name in names for hz in self.frequencies_], dtype=object)
 
     def _check_rate(self, trials: Trials) -> None:
         if trials.precomputed:
-            raise ValueError("A spectrum needs time series, but this data set has only covariances.")
+            raise ValueError("A spectrum needs time series, but X holds only covariances.")
         if trials.info is not None and not np.isclose(trials.info["sfreq"], self.sfreq):
             raise ValueError(
                 f"Expected Epochs sampled at sfreq={self.sfreq:g} Hz, got {trials.info['sfreq']:g} Hz. "
@@ -135,6 +181,7 @@ class SRC(ClassifierMixin, BaseEstimator):
     dictionary_ : ndarray, shape (n_features, n_atoms)
         The atoms, in the order of the training trials.
     atom_labels_ : ndarray, shape (n_atoms,)
+        The class of each.
     tolerance_ : float
         The tolerance in use.
     converged_ : bool
@@ -160,8 +207,21 @@ class SRC(ClassifierMixin, BaseEstimator):
     def __init__(self, tolerance: float | str = "auto") -> None:
         self.tolerance = tolerance
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Make the dictionary from features X, shape (n_trials, n_features), and their labels."""
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Make the dictionary.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_features)
+            Features, such as those of `FFTFeatures`.
+        y : array of shape (n_trials,)
+            The classes.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         automatic = isinstance(self.tolerance, str) and self.tolerance == "auto"
         if not automatic and not (isinstance(self.tolerance, Real) and 0 <= float(self.tolerance) < 1):
             raise ValueError(f'tolerance must be "auto" or a number in [0, 1), got {self.tolerance!r}.')
@@ -192,24 +252,68 @@ class SRC(ClassifierMixin, BaseEstimator):
             )
         return self
 
-    def sparse_code(self, X: Any) -> np.ndarray:
-        """Each trial's x, shape (n_trials, n_atoms). Atoms that are not used have exactly 0."""
+    def sparse_code(self, X: ArrayLike) -> np.ndarray:
+        """Write each trial as a sum of atoms.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_features)
+            Features, such as those of `FFTFeatures`.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_atoms)
+            Each trial's x. Atoms that are not used have exactly 0.
+        """
         return self._code(self._unit_rows(X))
 
-    def residuals(self, X: Any) -> np.ndarray:
-        """Distance from each unit-length trial to each class's part of A x, shape (n_trials, n_classes)."""
+    def residuals(self, X: ArrayLike) -> np.ndarray:
+        """Measure how well each class alone explains each trial.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_features)
+            Features, such as those of `FFTFeatures`.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_classes)
+            Distance from the trial, at length 1, to that class's part of A x.
+        """
         targets = self._unit_rows(X)
         codes = self._code(targets)
         parts = ((codes * (self.atom_labels_ == label)) @ self.dictionary_.T for label in self.classes_)
         return np.column_stack([np.linalg.norm(targets - part, axis=1) for part in parts])
 
-    def decision_function(self, X: Any) -> np.ndarray:
-        """Minus the residuals; for two classes, the first's less the second's, shape (n_trials,)."""
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        """Score each trial.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_features)
+            Features, such as those of `FFTFeatures`.
+
+        Returns
+        -------
+        ndarray, shape (n_trials,) or (n_trials, n_classes)
+            For two classes, the first's residual less the second's. For more, minus the residuals.
+        """
         residuals = self.residuals(X)
         return residuals[:, 0] - residuals[:, 1] if len(self.classes_) == 2 else -residuals
 
-    def predict(self, X: Any) -> np.ndarray:
-        """The class with the smallest residual, shape (n_trials,)."""
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """Classify each trial.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_features)
+            Features, such as those of `FFTFeatures`.
+
+        Returns
+        -------
+        ndarray, shape (n_trials,)
+            The class with the smallest residual.
+        """
         best = self.residuals(X).argmin(axis=1)
         return self.classes_[best]
 
@@ -226,7 +330,7 @@ class SRC(ClassifierMixin, BaseEstimator):
             )
         return np.array([code.coefficients for code in codes])
 
-    def _unit_rows(self, X: Any, reset: bool = False) -> np.ndarray:
+    def _unit_rows(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
         if not reset:
             check_is_fitted(self, "dictionary_")
         ready = type(X) is np.ndarray and X.dtype == float and X.size > 0

@@ -1,120 +1,36 @@
-"""Spatial filters that make single trials resemble their class's average (Spüler 2017)."""
+"""Spüler (2017): spatial filters that make single trials resemble their class's average.
+
+X holds all trials side by side, shape (n_channels, n_samples), and Y each trial's class average in its
+place. A filter mixes the channels (equation 1). There are two ways to find it:
+
+    CCA         maximise the correlation of w X with v Y        (equation 2)
+    regression  minimise |Y - W X|² + alpha |W|², or an SVR's loss        (equations 5 to 7)
+
+As X Y' equals Y Y', CCA and ridge need only X X' and Y Y', which `_core/evoked.py` sums up. Ridge is then
+W = Y Y' (X X' + alpha I)⁻¹. The SVRs are in `solvers/svr.py`.
+"""
 
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.neural_network import MLPRegressor
 from sklearn.utils import check_random_state, get_tags
 
 from ..solvers.svr import KernelExpansion, exact_svr, linear_svr, nystroem_svr
-from ._core.base import SpatialFilter
-from ._core.inputs import Trials, check_choice, check_count, check_number, read_trials
-from ._core.rank import SignalSpace, find_signal_space
+from ._core.base import Names
+from ._core.evoked import EvokedFilter, Moments
+from ._core.inputs import Labels, TrialsLike, check_choice, check_count, check_number
 
 PAPER_ALPHA = {"ridge": 1e-4, "linear_svr": 1.0, "rbf_svr": 1.0}
 MAX_KERNEL_SAMPLES = 100_000
 MAX_LANDMARKS = 4000
-
-
-@dataclass
-class Moments:
-    """What the filters need to know of the paper's X (all trials in a row) and Y (their class averages).
-
-    Attributes
-    ----------
-    trials : Trials
-    codes : ndarray of int, shape (n_trials,)
-    mean : ndarray, shape (n_channels,)
-        Of X, and so of Y. It is taken off both.
-    averages : ndarray, shape (n_classes, n_channels, n_times)
-    total, evoked : ndarray, shape (n_channels, n_channels)
-        X X' and Y Y' over the number of samples. X Y' equals Y Y', so Y is never built.
-    space : SignalSpace
-    """
-
-    trials: Trials
-    codes: np.ndarray
-    mean: np.ndarray
-    averages: np.ndarray
-    total: np.ndarray
-    evoked: np.ndarray
-    space: SignalSpace
-
-    @property
-    def n_samples(self) -> int:
-        """Number of columns of X."""
-        return self.trials.data.shape[0] * self.trials.data.shape[2]
-
-    def standardiser(self) -> np.ndarray:
-        """Shape (n_usable, n_channels): picks the usable channels and gives each unit variance."""
-        usable = self.space.usable
-        return np.eye(len(usable))[usable] / np.sqrt(np.diag(self.total)[usable, None])
-
-    def whitener(self, alpha: float = 0.0) -> np.ndarray:
-        """V of shape (rank, n_channels), with V' V the inverse of `total` after a ridge of `alpha`."""
-        standardiser = self.standardiser()
-        values, vectors = np.linalg.eigh(standardiser @ self.total @ standardiser.T)
-        values, vectors = values[-self.space.rank :], vectors[:, -self.space.rank :]
-        return (vectors / np.sqrt(values + alpha / self.n_samples)).T @ standardiser
-
-    def evoked_shares(self, filters: np.ndarray) -> np.ndarray:
-        """The share of each filter's output variance that the class averages explain."""
-        evoked, total = (np.sum(filters @ each * filters, axis=1) for each in (self.evoked, self.total))
-        return evoked / np.where(total > 0, total, np.inf)
-
-    def patterns(self, filters: np.ndarray) -> np.ndarray:
-        """Haufe's patterns: the regression of the channels on the filters' outputs."""
-        root = self.total @ self.whitener().T  # a square root of the covariance keeps more digits
-        return (root @ np.linalg.pinv(filters @ root, rcond=1e-10)).T
-
-
-class EvokedFilter(SpatialFilter):
-    """A spatial filter for evoked potentials: trials in, trials out."""
-
-    def _moments(self, X: Any, y: Any, one_class: bool) -> Moments:
-        if one_class:
-            trials = read_trials(X)
-            self._remember_channels(trials)
-            codes = np.zeros(len(trials.data), dtype=int)
-        else:
-            trials, codes = self._fit_input(X, y)
-        if trials.precomputed:
-            raise ValueError("Evoked potentials need time series, but this data set has only covariances.")
-        data = trials.data
-        if len(data) < 2:
-            raise ValueError("Expected at least 2 trials to average, got 1.")
-        # Measured from the first sample, the mean of a constant channel is exact and its variance zero.
-        mean = data[0, :, 0] + sum((trial - data[0, :, :1]).mean(axis=1) for trial in data) / len(data)
-        counts = np.bincount(codes)
-        total, averages = np.zeros((len(mean), len(mean))), np.zeros((len(counts), *data.shape[1:]))
-        for trial, code in zip(data, codes, strict=True):
-            centred = trial - mean[:, None]
-            total += centred @ centred.T
-            averages[code] += centred / counts[code]
-        evoked = sum(count * average @ average.T for count, average in zip(counts, averages, strict=True))
-        total, evoked = (each / (len(data) * data.shape[2]) for each in (total, evoked))
-        return Moments(trials, codes, mean, averages, total, evoked, find_signal_space(total, trials))
-
-    def transform(self, X: Any) -> np.ndarray:
-        """Filter trials (equation 1).
-
-        Parameters
-        ----------
-        X : array, shape (n_trials, n_channels, n_times), or mne.Epochs
-
-        Returns
-        -------
-        ndarray, shape (n_trials, n_filters, n_times)
-        """
-        data = self._transform_input(X).data
-        return self.filters_ @ data
 
 
 class CCAFilter(EvokedFilter):
@@ -159,7 +75,7 @@ class CCAFilter(EvokedFilter):
         self,
         n_components: int | None = None,
         *,
-        template_channels: Any = None,
+        template_channels: int | str | Sequence[int | str] | None = None,
         one_class: bool = False,
         alpha: float = 0.0,
     ) -> None:
@@ -168,8 +84,21 @@ class CCAFilter(EvokedFilter):
         self.one_class = one_class
         self.alpha = alpha
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn from trials (n_trials, n_channels, n_times) or Epochs, whose events stand in for `y`."""
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
+        """Find the filters.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Trials, each timed from its stimulus.
+        y : array of shape (n_trials,), optional
+            The classes. By default the events of X.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         alpha = check_number("alpha", self.alpha, 0)
         moments = self._moments(X, y, self.one_class)
         template = self._template(moments)
@@ -200,7 +129,7 @@ class CCAFilter(EvokedFilter):
         known: dict[Any, int] = {index: index for index in range(self.n_features_in_)}
         known |= {name: index for index, name in enumerate(self.ch_names_ or [])}
         wanted = self.template_channels
-        wanted = [wanted] if np.isscalar(wanted) else list(wanted)
+        wanted = [wanted] if isinstance(wanted, int | str | np.integer) else list(wanted)
         if any(each not in known for each in wanted):
             names = f" or names among {self.ch_names_}" if self.ch_names_ else " (names need mne.Epochs)"
             raise ValueError(
@@ -242,6 +171,7 @@ class RegressionFilter(EvokedFilter):
     evals_ : ndarray, shape (n_filters,)
         With `filters_`: the share of each output's variance that is evoked, under MNE's name for a score.
     converged_ : bool
+        False, with a warning, if the regressor stopped early.
 
     References
     ----------
@@ -260,12 +190,12 @@ class RegressionFilter(EvokedFilter):
 
     def __init__(
         self,
-        regressor: Any = "ridge",
+        regressor: str | BaseEstimator = "ridge",
         *,
         alpha: float | None = None,
         n_landmarks: int | None = 1000,
         one_class: bool = False,
-        random_state: Any = 0,
+        random_state: int | np.random.RandomState | None = 0,
     ) -> None:
         self.regressor = regressor
         self.alpha = alpha
@@ -273,8 +203,21 @@ class RegressionFilter(EvokedFilter):
         self.one_class = one_class
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn from trials (n_trials, n_channels, n_times) or Epochs, whose events stand in for `y`."""
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
+        """Fit the regression.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Trials, each timed from its stimulus.
+        y : array of shape (n_trials,), optional
+            The classes. By default the events of X.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         alpha = self._checked_alpha()
         moments = self._moments(X, y, self.one_class)
         self.channels_ = np.flatnonzero(moments.space.usable)
@@ -300,8 +243,19 @@ class RegressionFilter(EvokedFilter):
             )
         return self
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """The name of the channel that each output restores."""
+    def get_feature_names_out(self, input_features: Names = None) -> np.ndarray:
+        """Name the channel that each output restores.
+
+        Parameters
+        ----------
+        input_features : list of str, optional
+            The channels' names, if an earlier step of a pipeline gives them.
+
+        Returns
+        -------
+        ndarray of str, shape (n_filters,)
+            In the order of `transform`'s output.
+        """
         return self._input_names(input_features)[self.channels_]
 
     def _checked_alpha(self) -> float:
@@ -353,8 +307,19 @@ class RegressionFilter(EvokedFilter):
         standardised = (data.transpose(0, 2, 1) - self._mean) @ self._standardiser.T
         return standardised.reshape(-1, len(self.channels_))
 
-    def transform(self, X: Any) -> np.ndarray:
-        """Filter trials (n_trials, n_channels, n_times) or Epochs into (n_trials, n_filters, n_times)."""
+    def transform(self, X: TrialsLike) -> np.ndarray:
+        """Filter trials (equation 1).
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Trials, each timed from its stimulus.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_filters, n_times)
+            The filtered trials.
+        """
         data = self._transform_input(X).data
         if self._model is None:
             return self.filters_ @ data
@@ -362,7 +327,9 @@ class RegressionFilter(EvokedFilter):
         return (predicted * self._target_scale + self._mean[self.channels_]).transpose(0, 2, 1)
 
 
-def _fit_regressor(regressor: Any, samples: np.ndarray, targets: np.ndarray) -> tuple[Any, bool]:
+def _fit_regressor(
+    regressor: BaseEstimator, samples: np.ndarray, targets: np.ndarray
+) -> tuple[BaseEstimator, bool]:
     """Fit a copy to all targets at once if it can, else one to each. Also say whether it converged."""
     # The network takes many targets, though its tags do not say so.
     able = get_tags(regressor).target_tags.multi_output or isinstance(regressor, MLPRegressor)

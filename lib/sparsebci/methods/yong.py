@@ -1,19 +1,28 @@
-"""Yong, Ward and Birch (2008): sparse spatial filter optimization for EEG channel reduction."""
+"""Yong, Ward and Birch (2008): one spatial filter that needs few electrodes.
+
+With S1 and S2 the classes' mean covariances, the filter w is quiet in class 1 and pays for every weight:
+
+    minimise    w S1 w + rho |w|_1        (equation 2)
+    subject to  w (S1 + S2) w = 1
+
+The feature is the variance of its output. `YongSCSP._solve` states this problem, `solvers/sparse_csp.py`
+chooses where to start, and `solvers/active_set.py` descends from there.
+"""
 
 from __future__ import annotations
 
 import warnings
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from ..solvers.active_set import Solution
 from ..solvers.sparse_csp import solve_path
 from ._core.covariances import Contrast, restrict, variances
-from ._core.inputs import check_choice, check_number
+from ._core.filters import SparseFilter
+from ._core.inputs import Labels, TrialsLike, check_choice, check_number
 from ._core.rank import RankWarning
 from ._core.scoring import predict_by_lda, stratified_folds
-from ._core.sparse import SparseFilter
 
 AUTO_RHOS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0)
 # Of accuracy. One standard error, the usual allowance, is 8 points on 40 trials: on simulated people it
@@ -36,18 +45,37 @@ class YongSCSP(SparseFilter):
         Index in `classes_` of the class whose variance is minimised; 1 gives the paper's second, discarded
         filter. With more than two classes, 1 minimises the rest's variance.
     precomputed : bool
-        X holds trial covariances, shape (n_trials, n_channels, n_channels).
+        Insist that X holds trial covariances. They are recognised without it.
     transform_into : {"variance", "log_variance", "signals"}
         The paper's feature is the plain variance.
 
     Attributes
     ----------
+    filters_ : ndarray, shape (n_filters, n_channels)
+        They apply to ``X / scale_``, so neither they nor the features depend on the unit of X.
+    patterns_ : ndarray, shape (n_filters, n_channels)
+        How each filter's output shows at the electrodes (Haufe's method).
+    evals_ : ndarray, shape (n_filters,)
+        Class 1's share of each filter's variance.
+    scale_ : float
+        The size of the training trials, in their unit.
+    classes_ : ndarray, shape (n_classes,)
+        Class 1 is ``classes_[0]``. With more than two, each is set against the rest, in this order.
+    support_ : ndarray of bool, shape (n_channels,)
+        The channels in use. Other weights are exactly 0, so new Epochs need only these.
+    ranking_ : ndarray of int, shape (n_channels,)
+        Channel indices, best first: the support by its weights, then the rest by their CSP weights.
+    converged_, kkt_residual_, n_iter_ : bool, float, int
+        Whether the solver reached a stationary point, how nearly, and in how many steps.
+    objective_ : float
+        Equation 2 at the filter, summed over the classes if there are more than two.
     rho_ : float
         The rho that was used.
 
-    See Also
-    --------
-    SparseFilter, VarianceFilter : The other fitted attributes.
+    References
+    ----------
+    X. Yong, R. K. Ward and G. E. Birch, "Sparse spatial filter optimization for EEG channel reduction in
+    brain-computer interface", IEEE ICASSP, 417-420, 2008.
 
     Examples
     --------
@@ -74,8 +102,21 @@ class YongSCSP(SparseFilter):
         self.precomputed = precomputed
         self.transform_into = transform_into
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Find the filter from band-passed trials, shape (n_trials, n_channels, n_times), or Epochs."""
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
+        """Find the filter.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Band-passed trials. Their covariances, shape (n_trials, n_channels, n_channels), will do too.
+        y : array of shape (n_trials,), optional
+            The classes. By default the events of X.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         if not (isinstance(self.rho, str) and self.rho == "auto"):
             return super().fit(X, y)
         self._check(0.0)
@@ -83,7 +124,21 @@ class YongSCSP(SparseFilter):
         rho = self._choose_rho(X, y)
         return self._finish(sides, [self._solve(side, [rho])[0] for side in sides], rho)
 
-    def _choose_rho(self, X: Any, y: Any) -> float:
+    def _check(self, value: object) -> float:
+        check_choice("quiet_class", self.quiet_class, [0, 1])
+        return check_number("rho", value, 0)
+
+    def _solve(self, contrast: Contrast, values: list[float]) -> list[Solution]:
+        """Equation 2 for each rho, from the CSP filter that solves it at rho = 0."""
+        if self.quiet_class == 0:
+            quiet, start = contrast.first, contrast.filters[-1:]
+        else:
+            quiet, start = contrast.second, contrast.filters[:1]
+        weights = [(1.0, rho) for rho in values]  # of the variance, and of the l1 norm
+        return solve_path(contrast.cost(quiet)[None], contrast.total, start, weights, scale_free=False)
+
+    def _choose_rho(self, X: TrialsLike, y: Labels) -> float:
+        """Our addition: the sparsest filter that is about as accurate as any, by five folds."""
         trials, codes = self._fit_input(X, y)
         covariances = restrict(trials.covariances(), self._usable)
         inner = YongSCSP(precomputed=True)
@@ -99,14 +154,3 @@ class YongSCSP(SparseFilter):
                     hits[index] += (predict_by_lda(features, codes, (train, test)) == codes[test]).sum()
         accuracy = hits / len(codes)
         return AUTO_RHOS[np.flatnonzero(accuracy >= accuracy.max() - AUTO_ALLOWANCE - 1e-12)[-1]]
-
-    def _check(self, value: Any) -> float:
-        check_choice("quiet_class", self.quiet_class, [0, 1])
-        return check_number("rho", value, 0)
-
-    def _solve(self, contrast: Contrast, values: list[float]) -> list[Solution]:
-        quiet, start = (contrast.second, 0) if self.quiet_class else (contrast.first, -1)
-        weights = [(1.0, rho) for rho in values]
-        return solve_path(
-            contrast.cost(quiet)[None], contrast.total, contrast.filters[[start]], weights, False
-        )

@@ -1,15 +1,26 @@
-"""Zhou, Jiang and Liu (2017): EEG channel optimization via sparse common spatial filter."""
+"""Zhou, Jiang and Liu (2017): the sparsest filter that keeps a share of CSP's variance ratio.
+
+C1 and C2 are the classes' means of trace-normalised covariances, and tau is the largest ratio of any filter:
+
+    minimise    |w|_1
+    subject to  w C1 w / w C2 w >= rho tau,   |w|_2 = 1        (equation 2)
+
+Writing W for w w', and no longer asking that W has rank one, makes the problem convex:
+
+    minimise    the sum of |W|
+    subject to  trace((C1 - rho tau C2) W) >= 0,   trace(W) = 1,   W positive semidefinite        (equation 3)
+
+`solvers/semidefinite.py` finds W, and `solvers/ratio_bound.py` takes a filter from it that meets the bound.
+"""
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 
 from ..solvers.ratio_bound import BoundedFilter, sparsest_filter
 from ._core.covariances import Contrast
+from ._core.filters import SparseFilter
 from ._core.inputs import check_number
-from ._core.sparse import SparseFilter
 
 MAX_SDP_CHANNELS = 300
 
@@ -28,11 +39,28 @@ class SDPCSP(SparseFilter):
     gap : float
         The relative gap to certify between the relaxation's upper and lower bounds.
     precomputed : bool
-        X holds trial covariances, shape (n_trials, n_channels, n_channels).
+        Insist that X holds trial covariances. They are recognised without it.
     transform_into : {"log_variance", "variance", "signals"}
+        What `transform` gives for each trial and filter.
 
     Attributes
     ----------
+    filters_ : ndarray, shape (n_filters, n_channels)
+        They apply to ``X / scale_``, so neither they nor the features depend on the unit of X.
+    patterns_ : ndarray, shape (n_filters, n_channels)
+        How each filter's output shows at the electrodes (Haufe's method).
+    evals_ : ndarray, shape (n_filters,)
+        Class 1's share of each filter's variance.
+    scale_ : float
+        The size of the training trials, in their unit.
+    classes_ : ndarray, shape (n_classes,)
+        Class 1 is ``classes_[0]``. With more than two, each is set against the rest, in this order.
+    support_ : ndarray of bool, shape (n_channels,)
+        The channels in use. Other weights are exactly 0, so new Epochs need only these.
+    ranking_ : ndarray of int, shape (n_channels,)
+        Channel indices, best first: the support by its weights, then the rest by their CSP weights.
+    converged_, kkt_residual_, n_iter_ : bool, float, int
+        Whether the solver reached a stationary point, how nearly, and in how many steps.
     objective_ : float
         Sum of the filters' squared l1 norms, which is equation 3's objective at ``W = w w'``.
     relaxed_objective_, lower_bound_ : ndarray, shape (n_filters,)
@@ -44,9 +72,10 @@ class SDPCSP(SparseFilter):
     tau_, ratio_ : ndarray, shape (n_filters,)
         CSP's variance ratio, and the one that each filter keeps.
 
-    See Also
-    --------
-    SparseFilter, VarianceFilter : The other fitted attributes.
+    References
+    ----------
+    Q. Zhou, A. Jiang and X. Liu, "EEG channel optimization via sparse common spatial filter",
+    IEEE ICASSP, 2017.
 
     Examples
     --------
@@ -75,7 +104,7 @@ class SDPCSP(SparseFilter):
         self.precomputed = precomputed
         self.transform_into = transform_into
 
-    def _check(self, value: Any) -> float:
+    def _check(self, value: object) -> float:
         check_number("gap", self.gap, 0, 1, above=True)
         return check_number("rho", value, 0, 1, above=True)
 

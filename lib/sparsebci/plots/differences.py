@@ -54,8 +54,14 @@ def plot_differences(
     against : str, optional
         The baseline; by default the first method.
     measure : {"accuracy", "balanced_accuracy", "auc"}
+        The column to compare.
     name : str, optional
         Under which a run keeps the figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A dot for each person, and the mean with its 95% interval.
     """
     methods = scores["method"].unique().tolist()
     against = methods[0] if against is None else against

@@ -127,7 +127,15 @@ class _LessonTable(pd.DataFrame):
 
 
 def say(text: str, metadata: dict[str, Any] | None = None) -> None:
-    """Show a sentence whose numbers were computed; `metadata` is stored with the output."""
+    """Show a sentence whose numbers were computed.
+
+    Parameters
+    ----------
+    text : str
+        Shown as plain text.
+    metadata : dict, optional
+        Stored with the output.
+    """
     publish({"text/html": as_html(text), "text/plain": text}, metadata)
 
 

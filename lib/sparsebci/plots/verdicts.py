@@ -75,7 +75,20 @@ def _tally(verdicts: pd.DataFrame) -> str:
 
 @styled
 def plot_verdicts(verdicts: pd.DataFrame, name: str | None = None) -> Figure:
-    """Each effect beside the paper's, under its `source`. Few or simulated people are drawn only alone."""
+    """Draw each effect beside the paper's.
+
+    Parameters
+    ----------
+    verdicts : DataFrame
+        From `Study.verdicts`. Few or simulated people are drawn only if there are no others.
+    name : str, optional
+        Under which a run keeps the figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A line for each claim, under its `source`.
+    """
     shown = verdicts[verdicts["judged"]] if verdicts["judged"].any() else verdicts
     groups = list(shown.groupby("source", sort=False))
     n_lines = len(shown) + len(groups)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any, Self
+from typing import Self
 
 import mne
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...methods.spueler import EvokedFilter, Moments
+from ...methods._core.evoked import EvokedFilter, Moments
+from ...methods._core.inputs import Labels, TrialsLike
 
 
 class _Baseline(EvokedFilter):
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
         """Learn from trials (n_trials, n_channels, n_times) or Epochs; the labels are not used."""
         moments = self._moments(X, y, one_class=True)
         self.filters_ = self._filters(moments)
@@ -76,7 +77,7 @@ class Whitening(_Baseline):
 class Xdawn(EvokedFilter):
     """MNE's xDAWN with two filters a class, run on whitened trials so that any rank will do."""
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
         """Learn from trials (n_trials, n_channels, n_times) or Epochs, whose events stand in for `y`."""
         moments = self._moments(X, y, one_class=False)
         whitener = moments.whitener()

@@ -4,10 +4,12 @@ import inspect
 from types import EllipsisType
 from typing import Any
 
+import mne
 import pandas as pd
 
 from ..._problems import listed, warn
 from ...io.epoching import Band, Window
+from ..trial_covariances import TrialCovariances
 from .akimpech import AKIMPECH
 from .base import DataSet, check_options
 from .bi2012 import BI2012
@@ -68,7 +70,7 @@ def load(
     tmin: float | None = None,
     tmax: float | None = None,
     **options: Any,
-) -> Any:
+) -> mne.BaseEpochs | TrialCovariances:
     """Load one subject of a named data set. Nothing is downloaded.
 
     Parameters
@@ -117,12 +119,13 @@ def load(
     return entry.read(checked_subject(entry, subject), window, **options)
 
 
-def subjects_at_hand(name: str, **options: Any) -> list:
+def subjects_at_hand(name: str, **options: Any) -> list[int | str]:
     """List the subjects whose files are all on this computer, without loading or downloading any.
 
     Parameters
     ----------
     name : str
+        A name from `datasets`.
     **options
         As for `load`. Those that have no bearing on the files are ignored.
 

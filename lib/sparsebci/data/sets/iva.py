@@ -127,7 +127,10 @@ def _true_labels(subject: str, files: Files, given: np.ndarray) -> np.ndarray:
 IVA = DataSet(
     name="iva",
     content="BCI Competition III IVa: imagined right hand/foot; 5 subjects, 118 channels, 280 trials",
-    terms="The competition's terms; cite Dornhege et al. 2004",
+    terms=(
+        "Credit the Berlin group that recorded it, cite Dornhege et al. 2004, and tell the competition's "
+        "organisers of any publication"
+    ),
     size="under 100 MB a subject at 100 Hz",
     subjects=("aa", "al", "av", "aw", "ay"),
     window=IMAGERY,

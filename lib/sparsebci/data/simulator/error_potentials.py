@@ -49,6 +49,7 @@ def simulate_error_potentials(
         The error potential's size: 0 for none, 1 for a strong subject's. By default it depends on the
         subject.
     seed : int
+        Another seed gives another person of the same kind.
     band : (float, float) or None
         Pass band in Hz; None for unfiltered EEG.
     tmin, tmax : float

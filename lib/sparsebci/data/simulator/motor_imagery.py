@@ -73,6 +73,7 @@ def simulate_motor_imagery(
         In a mild background, the electrode above a source sees little else. A realistic one drowns the
         source as in real recordings, so that a filter needs more electrodes to cancel it.
     seed : int
+        Another seed gives another person of the same kind.
     band : (float, float) or None
         Pass band in Hz; None for unfiltered EEG.
     tmin, tmax : float

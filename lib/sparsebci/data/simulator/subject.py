@@ -25,10 +25,12 @@ class Simulation:
     The sources that tell the classes apart come first; the last three are two alpha rhythms and the
     blinks. The 1/f background is not listed.
 
-    Attributes
+    Parameters
     ----------
     epochs : mne.Epochs
+        The trials.
     source_names : list of str
+        What each source is.
     source_electrodes : list of str
         The electrode above each source.
     source_positions : ndarray, shape (n_sources, 3)

@@ -1,11 +1,11 @@
-"""What the transformers of trials share: memory of the channels and their amplitude, names and plots."""
+"""What the transformers of trials share: a memory of the channels, their names and their amplitude."""
 
 from __future__ import annotations
 
 import inspect
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import mne
 import numpy as np
@@ -16,12 +16,10 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ...io.channels import eeg_info, positions, positions_by_name, standard_names
-from .inputs import Trials, check_amplitude, read_labels, read_trials
+from .inputs import Labels, Trials, TrialsLike, check_amplitude, read_labels, read_trials
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-Cap: TypeAlias = mne.Info | Sequence[str] | np.ndarray | None
+Names: TypeAlias = Sequence[str] | np.ndarray | None
+Cap: TypeAlias = mne.Info | Names
 
 
 def read_cap(info: Cap, n_channels: int) -> tuple[list[str] | None, np.ndarray]:
@@ -53,7 +51,7 @@ class TrialEstimator(TransformerMixin, BaseEstimator):
             self._places = read_cap(state["ch_names_"], self.n_features_in_)[1]
             self._source = None
 
-    def _fit_input(self, X: Any, y: Any, min_classes: int = 2) -> tuple[Trials, np.ndarray]:
+    def _fit_input(self, X: TrialsLike, y: Labels, min_classes: int = 2) -> tuple[Trials, np.ndarray]:
         """Check training data; set `classes_`, `ch_names_` and `n_features_in_`; return trials and codes."""
         trials = read_trials(X, getattr(self, "precomputed", False))
         self.classes_, codes = read_labels(trials.events if y is None else y, len(trials.data), min_classes)
@@ -68,7 +66,7 @@ class TrialEstimator(TransformerMixin, BaseEstimator):
         self.ch_names_ = trials.names or names
         self._source = info["description"] if isinstance(info, mne.Info) else None
 
-    def _transform_input(self, X: Any) -> Trials:
+    def _transform_input(self, X: TrialsLike) -> Trials:
         """Check new data, and lay them out as at `fit`."""
         check_is_fitted(self)
         used = getattr(self, "support_", None)
@@ -93,7 +91,7 @@ class TrialEstimator(TransformerMixin, BaseEstimator):
         check_amplitude(trials.amplitudes()[among], self._amplitudes[among])
         return trials
 
-    def _input_names(self, input_features: Any = None) -> np.ndarray:
+    def _input_names(self, input_features: Names = None) -> np.ndarray:
         """The names that an earlier step of a pipeline gives, else those seen at `fit`, else x0, x1, ..."""
         check_is_fitted(self)
         if input_features is None:
@@ -103,7 +101,18 @@ class TrialEstimator(TransformerMixin, BaseEstimator):
         return np.array(input_features, dtype=object)
 
     def set_output(self, *, transform: str | None = None) -> Self:
-        """Choose "pandas", "polars" or "default" for an output that is a table. Trials stay arrays."""
+        """Choose the container of an output that is a table. Trials stay arrays.
+
+        Parameters
+        ----------
+        transform : {"default", "pandas", "polars"}, optional
+            None changes nothing.
+
+        Returns
+        -------
+        self
+            The estimator.
+        """
         if transform is not None:
             self._sklearn_output_config = {"transform": transform}  # under this name, `clone` keeps it
         return self
@@ -140,56 +149,3 @@ def _on_full_cap(trials: Trials, used: np.ndarray) -> Trials:
     data = np.zeros((len(trials.data), len(used), len(used) if trials.precomputed else trials.data.shape[2]))
     data[np.s_[:, rows[:, None], rows] if trials.precomputed else np.s_[:, rows]] = trials.data
     return replace(trials, data=data)
-
-
-class SpatialFilter(TrialEstimator):
-    """A transformer with `filters_` and `patterns_`, each of shape (n_filters, n_channels)."""
-
-    filters_: np.ndarray
-    patterns_: np.ndarray
-
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """One name a filter: csp0, csp1, ..."""
-        self._input_names(input_features)
-        prefix = type(self).__name__.lower()
-        return np.array([f"{prefix}{index}" for index in range(len(self.filters_))], dtype=object)
-
-    def plot_filters(self, info: Cap = None, components: Any = None) -> Figure:
-        """Draw the filters' weights on the head, or as stems if the positions are unknown.
-
-        Parameters
-        ----------
-        info : mne.Info or list of channel names, optional
-            Needed only after a fit on an array.
-        components : int or list of int, optional
-            Rows of `filters_`; by default the first twelve.
-        """
-        return self._plot("filter", info, components)
-
-    def plot_patterns(self, info: Cap = None, components: Any = None) -> Figure:
-        """Draw where each filter's output shows on the head. The arguments are those of `plot_filters`."""
-        return self._plot("pattern", info, components)
-
-    def _plot(self, kind: str, info: Cap, components: Any) -> Figure:
-        from ...plots.filters import fitted_maps  # here, so that fitting never loads Matplotlib
-
-        cap = self._cap(info)
-        if not hasattr(self, "filters_"):
-            raise ValueError(f"A regressor that is not linear has no {kind}s to draw. Use 'ridge'.")
-        rows = getattr(self, f"{kind}s_")
-        wanted = list(range(min(len(rows), 12))) if components is None else np.ravel(components).tolist()
-        if not wanted or not set(wanted) <= set(range(len(rows))):
-            raise ValueError(f"components must be indices from 0 to {len(rows) - 1}, got {components!r}.")
-        maps = {f"{type(self).__name__} {kind} {index}": rows[index] for index in wanted}
-        return fitted_maps(maps, cap, mark=kind == "filter" and hasattr(self, "support_"))
-
-
-class KeepsChannels:
-    """For an estimator that needs only the channels in `support_`."""
-
-    support_: np.ndarray
-
-    def get_support(self, indices: bool = False) -> np.ndarray:
-        """The kept channels, as a mask of shape (n_channels,) or as `indices`."""
-        check_is_fitted(self)
-        return np.flatnonzero(self.support_) if indices else self.support_.copy()

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy import fft, signal
 from sklearn.svm import SVC
 
-from ..shin import check_band
-from .base import TrialEstimator
-from .inputs import check_number, read_trials
+from .base import Names, TrialEstimator
+from .inputs import Labels, TrialsLike, check_band, check_number, read_trials
 
 COMMON_CLASS_WEIGHT = 0.3
 
@@ -28,6 +27,22 @@ class ERPFeatures(TrialEstimator):
         In Hz.
     rate : float
         The new sampling rate in Hz, met as nearly as a whole number of samples allows.
+
+    Attributes
+    ----------
+    mean_, scale_ : ndarray, shape (n_channels, n_kept_samples)
+        What is taken off each feature, and what it is then divided by.
+
+    References
+    ----------
+    M. Spüler, "Spatial filtering of EEG as a regression problem", Graz BCI Conference, 2017.
+
+    Examples
+    --------
+    >>> from sparsebci import ERPFeatures, load
+    >>> epochs = load("simulated-errp", 1)
+    >>> ERPFeatures(epochs.info["sfreq"]).fit_transform(epochs[:5]).shape  # 26 samples of 16 channels
+    (5, 416)
     """
 
     def __init__(self, sfreq: float, band: tuple[float, float] = (0.5, 16), rate: float = 32) -> None:
@@ -35,9 +50,24 @@ class ERPFeatures(TrialEstimator):
         self.band = band
         self.rate = rate
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn the scaling from trials (n_trials, n_signals, n_times) or Epochs."""
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
+        """Learn the scaling.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Trials, each timed from its stimulus.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         trials = read_trials(X)
+        if trials.precomputed:
+            raise ValueError("Evoked potentials need time series, but X holds only covariances.")
         features = self.waveforms(trials.data)
         self._remember_channels(trials)
         self.n_times_, self.mean_ = trials.data.shape[2], features.mean(axis=0)
@@ -46,8 +76,19 @@ class ERPFeatures(TrialEstimator):
         self.scale_ = np.where(largest > 1e-10 * largest.max(), largest, np.inf)
         return self
 
-    def transform(self, X: Any) -> np.ndarray:
-        """Features of shape (n_trials, n_signals * n_kept_samples)."""
+    def transform(self, X: TrialsLike) -> np.ndarray:
+        """Turn trials into features.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, n_channels, n_times), or mne.Epochs
+            Trials, each timed from its stimulus.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_channels * n_kept_samples)
+            Channel after channel.
+        """
         data = self._transform_input(X).data
         if data.shape[2] != self.n_times_:
             raise ValueError(
@@ -55,13 +96,35 @@ class ERPFeatures(TrialEstimator):
             )
         return self._as_table(((self.waveforms(data) - self.mean_) / self.scale_).reshape(len(data), -1))
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """Signal and kept sample: Pz_0, Pz_1, ..."""
+    def get_feature_names_out(self, input_features: Names = None) -> np.ndarray:
+        """Name each feature by its channel and kept sample, as in Pz_0.
+
+        Parameters
+        ----------
+        input_features : list of str, optional
+            The channels' names, if an earlier step of a pipeline gives them.
+
+        Returns
+        -------
+        ndarray of str, shape (n_features,)
+            In the order of `transform`'s output.
+        """
         names, samples = self._input_names(input_features), range(self.mean_.shape[1])
         return np.array([f"{name}_{sample}" for name in names for sample in samples], dtype=object)
 
     def waveforms(self, data: np.ndarray) -> np.ndarray:
-        """All steps but the scaling, along the last axis of `data`."""
+        """Take all steps but the scaling.
+
+        Parameters
+        ----------
+        data : ndarray, shape (..., n_times)
+            Signals.
+
+        Returns
+        -------
+        ndarray, shape (..., n_kept_samples)
+            Filtered, resampled and detrended.
+        """
         n_times = data.shape[-1]
         check_band(self.band, self.sfreq)
         n_kept = round(n_times * min(check_number("rate", self.rate, 0, above=True) / self.sfreq, 1))

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import mne
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._problems import MAX_CHANNELS, listed, option, option_name, warn
+from ...data.trial_covariances import TrialCovariances
 from ...io.channels import electrode_and_reference, standard_name, standard_names
 
+TrialsLike: TypeAlias = ArrayLike | mne.BaseEpochs | Sequence[mne.BaseEpochs] | TrialCovariances
+Labels: TypeAlias = ArrayLike | None  # None stands for the events of the trials
+
+ROUNDING = 1e-4  # of a covariance's largest entry: what half precision, or a text file, may cost it
 UNITS = ("volts", "millivolts", "microvolts")
 SUSPECT_GAIN = 50  # people, caps and days differ by a few times; units by a thousand
 
@@ -95,17 +101,27 @@ def find_channels(wanted: Sequence[str], names: Sequence[str]) -> list[int | Non
     return [known.get(name) for name in wanted]
 
 
-def read_trials(X: Any, precomputed: bool = False, kept: Sequence[str] | None = None) -> Trials:
+def read_trials(X: TrialsLike, precomputed: bool = False, kept: Sequence[str] | None = None) -> Trials:
     """Check an array, Epochs, a list of Epochs (as scikit-learn's folds make) or TrialCovariances.
+
+    This is the one place that decides what the input is: trials that are square and symmetric are
+    covariances, and all others are signals. `precomputed` insists on covariances.
 
     Of input that names its channels, only those in `kept` are taken, in that order.
     """
-    X, precomputed, info, events = _unwrapped(X, precomputed)
+    numbers, info, events = _unwrapped(X)
+    array = _as_array(numbers, precomputed)
+    precomputed = precomputed or isinstance(X, TrialCovariances) or _are_symmetric(array)
     if kept is not None and info is not None:
         rows = _kept_rows(kept, info)
-        X = X[:, rows[:, None], rows] if precomputed and X.shape[1] == X.shape[2] else X[:, rows]
+        is_square = array.shape[1] == array.shape[2]
+        array = array[:, rows[:, None], rows] if precomputed and is_square else array[:, rows]
         info = mne.pick_info(info, rows, verbose="error")
-    array = _as_array(X, precomputed)
+    if array.shape[1] > MAX_CHANNELS:
+        raise ValueError(
+            f"X has {array.shape[1]} channels and the limit is {MAX_CHANNELS}. "
+            "Check that its axes are (n_trials, n_channels, n_times), or pick fewer channels."
+        )
     trials = Trials(np.asarray(array, dtype=float), precomputed, info, events)
     _check_finite(trials)
     if precomputed:
@@ -116,23 +132,46 @@ def read_trials(X: Any, precomputed: bool = False, kept: Sequence[str] | None = 
     return trials
 
 
-def _unwrapped(X: Any, precomputed: bool) -> tuple[Any, bool, mne.Info | None, np.ndarray | None]:
-    """Return the numbers, whether they are covariances, and the info and event codes if X has them."""
-    info = events = None
+def _are_symmetric(trials: np.ndarray) -> bool:
+    """No recorded signal is, so this tells covariances from trials that happen to be square."""
+    if trials.shape[1] != trials.shape[2]:
+        return False
+    mean = trials.mean(axis=0, dtype=float)
+    return bool(np.abs(mean - mean.T).max() <= ROUNDING * np.abs(mean).max())
+
+
+def _unwrapped(X: Any) -> tuple[ArrayLike, mne.Info | None, np.ndarray | None]:
+    """Return the numbers, and the info and event codes if X has them."""
+    if isinstance(X, TrialCovariances):
+        return X.covariances, X.info, X.events[:, 2]
     parts = X if isinstance(X, list | tuple) else [X]
-    if len(parts) and all(isinstance(part, mne.BaseEpochs) for part in parts):
-        info = parts[0].info
-        if any(part.ch_names != info["ch_names"] for part in parts):
-            raise ValueError("All Epochs in a list must have the same channels in the same order.")
-        arrays = [part.get_data(copy=False, verbose="error") for part in parts]
-        X = arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
-        events = np.concatenate([part.events[:, 2] for part in parts])
-    elif hasattr(X, "covariances"):
-        X, info, events, precomputed = X.covariances, X.info, X.events[:, 2], True
-    return X, precomputed, info, events
+    if not (len(parts) and all(isinstance(part, mne.BaseEpochs) for part in parts)):
+        return X, None, None
+    if any(part.ch_names != parts[0].ch_names for part in parts):
+        raise ValueError("All Epochs in a list must have the same channels in the same order.")
+    arrays = [part.get_data(copy=False, verbose="error") for part in parts]
+    if len(parts) == 1:
+        return arrays[0], parts[0].info, parts[0].events[:, 2]
+    return np.concatenate(arrays), parts[0].info, _events_by_name(parts)
 
 
-def _as_array(X: Any, precomputed: bool) -> np.ndarray:
+def _events_by_name(runs: Sequence[mne.BaseEpochs]) -> np.ndarray | None:
+    """The trials' event codes, each class under the number that it first has. None if that is ambiguous."""
+    numbers: dict[str, int] = {}
+    events = []
+    for run in runs:
+        names = {code: name for name, code in run.event_id.items()}
+        events += [numbers.setdefault(names.get(code, str(code)), code) for code in run.events[:, 2].tolist()]
+    if len(set(numbers.values())) < len(numbers):
+        warn(
+            f"These Epochs give one number to classes of different names, {numbers}, so their events "
+            "can't stand in for y. Pass y, or give each class one name."
+        )
+        return None
+    return np.array(events)
+
+
+def _as_array(X: ArrayLike, precomputed: bool) -> np.ndarray:
     expected = "(n_trials, n_channels, n_channels)" if precomputed else "(n_trials, n_channels, n_times)"
     try:
         array = np.asarray(X)
@@ -145,11 +184,6 @@ def _as_array(X: Any, precomputed: bool) -> np.ndarray:
         )
     if array.dtype.kind not in "fiu":
         raise ValueError(f"Expected real numbers in X, got dtype {array.dtype}.")
-    if array.shape[1] > MAX_CHANNELS:
-        raise ValueError(
-            f"X has {array.shape[1]} channels and the limit is {MAX_CHANNELS}. "
-            f"Check that its axes are {expected}, or pick fewer channels."
-        )
     return array
 
 
@@ -211,12 +245,16 @@ def _check_covariances(matrices: np.ndarray) -> None:
             f"Expected covariances (n_trials, n_channels, n_channels), got shape {matrices.shape}. {remedy}"
         )
     mean = matrices.mean(axis=0)
-    slack = 1e-4 * np.abs(mean).max()
-    if np.abs(mean - mean.T).max() > slack or np.linalg.eigvalsh(mean)[0] < -slack:
+    if not _are_symmetric(mean[None]):
         raise ValueError(f"Expected symmetric positive semidefinite covariances in X. {remedy}")
+    if np.linalg.eigvalsh(mean)[0] < -ROUNDING * np.abs(mean).max():
+        raise ValueError(
+            "The trials of X are symmetric matrices, and so no signals. But they are not positive "
+            "semidefinite, as covariances are. If they are logarithms of covariances, undo that."
+        )
 
 
-def read_labels(y: Any, n_trials: int, min_classes: int = 2) -> tuple[np.ndarray, np.ndarray]:
+def read_labels(y: Labels, n_trials: int, min_classes: int = 2) -> tuple[np.ndarray, np.ndarray]:
     """Check labels.
 
     Returns
@@ -248,7 +286,7 @@ def read_labels(y: Any, n_trials: int, min_classes: int = 2) -> tuple[np.ndarray
     return classes, codes
 
 
-def check_number(name: str, value: Any, low: float, high: float = np.inf, *, above: bool = False) -> float:
+def check_number(name: str, value: object, low: float, high: float = np.inf, *, above: bool = False) -> float:
     """Return `value` if it is finite and in [low, high], or in (low, high] with `above`."""
     if (
         not isinstance(value, Real)
@@ -261,7 +299,7 @@ def check_number(name: str, value: Any, low: float, high: float = np.inf, *, abo
     return float(value)
 
 
-def check_count(name: str, value: Any, low: int, high: int, why: str = "") -> int:
+def check_count(name: str, value: object, low: int, high: int, why: str = "") -> int:
     """Return `value` if it is a whole number from `low` to `high`."""
     if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
         raise ValueError(
@@ -270,7 +308,19 @@ def check_count(name: str, value: Any, low: int, high: int, why: str = "") -> in
     return int(value)
 
 
-def check_choice(name: str, value: Any, choices: Any) -> None:
+def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
     """Refuse a `value` that is not among `choices`."""
     if value not in list(choices):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+
+
+def check_band(band: ArrayLike, sfreq: float) -> np.ndarray:
+    """Return the band's two edges, if they rise and do not pass the Nyquist frequency."""
+    nyquist = check_number("sfreq", sfreq, 0, above=True) / 2
+    edges = np.asarray(band)
+    if edges.shape != (2,) or edges.dtype.kind not in "fiu" or not 0 <= edges[0] < edges[1] <= nyquist:
+        raise ValueError(
+            f"band must be (low, high) with 0 <= low < high <= {nyquist:g} Hz (the Nyquist frequency), "
+            f"got {band!r}."
+        )
+    return edges.astype(float)

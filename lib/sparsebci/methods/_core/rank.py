@@ -10,6 +10,12 @@ import numpy as np
 
 from .inputs import Trials
 
+# A file format's rounding leaves a lost dimension some power, but far less than an amplifier's noise does.
+FAINT = 1e-5  # of a channel's power
+GAP = 100  # times weaker than the next direction
+BRAIN_TYPES = ("eeg", "csd", "seeg", "ecog", "dbs", "mag", "grad", "hbo", "hbr")
+MOST_BETWEEN_TYPES = 1000  # times the amplitude; beyond it, one type of channel drowns the other
+
 
 class RankWarning(UserWarning):
     """The data span fewer dimensions than they have channels."""
@@ -41,6 +47,13 @@ def flat_channels(variance: np.ndarray, among: np.ndarray | bool = True) -> np.n
     return among & (variance <= 1e-14 * np.median(variance[among & (variance > 0)].tolist() or [0]))
 
 
+def carries_signal(values: np.ndarray, tolerance: float) -> np.ndarray:
+    """Mask of the rising eigenvalues of correlation matrices, shape (..., n), that are more than rounding."""
+    below_a_gap = (values < FAINT) & (GAP * values < np.roll(values, -1, axis=-1))
+    rounding = np.where(below_a_gap, values, 0).max(axis=-1, keepdims=True)
+    return values > np.maximum(rounding, tolerance * values[..., -1:])
+
+
 def find_signal_space(
     covariance: np.ndarray, trials: Trials, offered: np.ndarray | None = None
 ) -> SignalSpace:
@@ -52,6 +65,7 @@ def find_signal_space(
     offered = np.ones(len(variance), dtype=bool) if offered is None else offered
     n_channels = int(offered.sum())
     ignored = offered & _not_brain_signals(trials.info, len(variance))
+    _check_one_scale(trials.info, variance, offered & ~ignored)
     flat = flat_channels(variance, offered & ~ignored)
     usable = offered & ~ignored & ~flat
     if not usable.any():
@@ -63,7 +77,7 @@ def find_signal_space(
     duplicated = np.tril(np.abs(correlation) > 1 - trials.rank_tolerance, -1).any(axis=1)
     usable &= ~duplicated
     values, vectors = np.linalg.eigh(correlation[np.ix_(usable, usable)])
-    signal = values > trials.rank_tolerance * values[-1]
+    signal = carries_signal(values, trials.rank_tolerance)
     basis = np.eye(len(values))
     if not signal.all():
         basis = np.linalg.qr(scale[usable, None] * vectors[:, signal])[0]
@@ -74,10 +88,9 @@ def find_signal_space(
         if mask.any()
     ]
     if not signal.all():
-        causes.append("average reference, removed components or too few samples make channels dependent")
-    n_times = trials.data.shape[2]
-    if not trials.precomputed and n_times < n_channels:
-        causes.append(f"with {n_times} samples, a single trial has rank {n_times - 1} at most")
+        causes.append(
+            "average reference, interpolation, removed components or too few samples make channels dependent"
+        )
     if causes:
         warnings.warn(
             f"The data have rank {basis.shape[1]} in {n_channels} channels ({'; '.join(causes)}). "
@@ -89,8 +102,26 @@ def find_signal_space(
 
 
 def _not_brain_signals(info: mne.Info | None, n_channels: int) -> np.ndarray:
-    """Bad channels, and trigger or eye channels, which would give the labels away."""
+    """Bad channels, and those of a type such as stim, eog or misc, which could give the labels away."""
     if info is None:
         return np.zeros(n_channels, dtype=bool)
-    other = np.isin(info.get_channel_types(), ["stim", "eog", "ecg", "emg", "resp"])
-    return other | np.isin(info["ch_names"], info["bads"])
+    types = np.array(info.get_channel_types())
+    brain = np.isin(types, BRAIN_TYPES) | np.char.startswith(types, "fnirs")
+    if not brain.any():
+        brain = types == "misc"  # what MNE calls every channel until it is told otherwise
+    return ~brain | np.isin(info["ch_names"], info["bads"])
+
+
+def _check_one_scale(info: mne.Info | None, variance: np.ndarray, among: np.ndarray) -> None:
+    """Refuse MEG beside EEG: a filter adds channels up, and a tesla is no volt."""
+    if info is None:
+        return
+    types, live = np.array(info.get_channel_types()), among & (variance > 0)
+    sizes = {kind: np.sqrt(np.median(variance[live & (types == kind)])) for kind in set(types[live].tolist())}
+    if sizes and max(sizes.values()) > MOST_BETWEEN_TYPES * min(sizes.values()):
+        small, *_, large = sorted(sizes, key=lambda kind: sizes[kind])
+        raise ValueError(
+            f"X mixes {large} channels with {small} channels that are {sizes[large] / sizes[small]:.0e} "
+            f"times smaller. Keep one type, as by epochs.pick({large!r}), or put "
+            "mne.decoding.Scaler(epochs.info) first in the pipeline."
+        )

@@ -3,30 +3,29 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from sklearn.feature_selection import mutual_info_classif
+from sklearn.feature_selection import RFE, mutual_info_classif
 from sklearn.preprocessing import scale
+from sklearn.svm import SVC
 
 from ..arvaneh import ArvanehSCSP
 from ..yong import YongSCSP
 from ..zhou import SDPCSP
-from .classifiers import linear_svm_weights
 from .covariances import log_variances
 from .elimination import elimination_ranking
+from .filters import SparseFilter
 from .rank import RankWarning
-from .sparse import SparseFilter
 from .stable import stable_ranking
 
 # The papers' steps of 0.01, and finer ones below them, without which no solution keeps most channels.
-PENALTIES = np.concatenate([np.arange(99, 0, -1) / 100, [0.007, 0.005, 0.003, 0.002, 0.001, 0.0]])
-L1_PENALTIES = np.concatenate([np.geomspace(0.5, 1e-5, 60), [0.0]])
+PENALTIES = (*np.arange(99, 0, -1) / 100, 0.007, 0.005, 0.003, 0.002, 0.001, 0.0)
+L1_PENALTIES = (*np.geomspace(0.5, 1e-5, 60), 0.0)
 SDP_SHARES = (0.3, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 0.997, 1.0)
 
 # Method -> estimator and its parameter's values, from the sparsest to CSP.
-PATH_METHODS: dict[str, tuple[SparseFilter, Any]] = {
+PATH_METHODS: dict[str, tuple[SparseFilter, Sequence[float]]] = {
     "yong": (YongSCSP(precomputed=True), PENALTIES),
     "arvaneh": (ArvanehSCSP(precomputed=True), PENALTIES),
     "arvaneh_l1": (ArvanehSCSP(penalty="l1", precomputed=True), L1_PENALTIES),
@@ -93,8 +92,8 @@ class Ranker:
 
 
 def _quiet_path(
-    estimator: SparseFilter, covariances: np.ndarray, codes: np.ndarray, values: Any
-) -> list[Any]:
+    estimator: SparseFilter, covariances: np.ndarray, codes: np.ndarray, values: Sequence[float]
+) -> list[SparseFilter]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RankWarning)  # the selector has said it already
         return estimator.path(covariances, codes, values)
@@ -118,14 +117,5 @@ def _fixed_ranking(
     elif method == "mutual_info":
         scores = mutual_info_classif(features, codes, random_state=0)
     else:
-        return _eliminate_by_svm(features, codes)
+        scores = -RFE(SVC(kernel="linear"), n_features_to_select=1).fit(features, codes).ranking_
     return np.argsort(-scores, kind="stable")
-
-
-def _eliminate_by_svm(features: np.ndarray, codes: np.ndarray) -> np.ndarray:
-    """Recursive feature elimination: drop the channel with the least weight, refit, and repeat."""
-    remaining, dropped = list(range(features.shape[1])), []
-    while remaining:
-        weights = linear_svm_weights(features[:, remaining], codes)
-        dropped.append(remaining.pop((weights**2).sum(axis=0).argmin()))
-    return np.array(dropped[::-1])

@@ -15,8 +15,10 @@ from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedKFold
 from ...solvers.eigen import outer_pairs
 from .classifiers import lda_predictions, svm_predictions
 from .covariances import log_variances, restrict, variances
+from .rank import carries_signal
 
 Split = tuple[np.ndarray, np.ndarray]
+FLOAT32_TOLERANCE = 1e-7  # of the largest eigenvalue
 FEWEST_TRIALS = 4  # of each class, for cross-validation
 RARE_RATIO = 1.5  # a class is rare if the commonest has so many times its trials
 SVM_GRID = list(product([1.0, 10.0, 0.1], [1.0, 0.1, 10.0]))  # C, and gamma times the number of features
@@ -94,7 +96,7 @@ def _principal_directions(covariances: np.ndarray) -> tuple[np.ndarray, np.ndarr
     values, vectors = np.linalg.eigh(covariances / (scale * scale.mT))
     if not (values[:, -1] > 0).all():
         raise ValueError("The channels to be scored are all flat. Choose others.")
-    return vectors / scale, values * (values > 1e-7 * values[:, -1:])
+    return vectors / scale, values * carries_signal(values, FLOAT32_TOLERANCE)
 
 
 def _predictions(
