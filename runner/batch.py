@@ -5,9 +5,8 @@ from __future__ import annotations
 import copy
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -32,17 +31,11 @@ MOST_AT_ONCE = {"quick": 4, "full": 2}
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-@contextmanager
-def kernels_for(n_notebooks: int, mode: str, at_once: int | None = None) -> Iterator[Kernels]:
+def kernels_for(n_notebooks: int, mode: str, at_once: int | None = None) -> Kernels:
     """The kernels of one run, `at_once` at a time or as many as suit the computer."""
     at_once = min(at_once or min(cpu_count(), MOST_AT_ONCE[mode]), n_notebooks)
     slides = {"SPARSEBCI_SLIDES": "1"} if mode == "full" else {}  # they double the time that figures take
-    # Only side by side do kernels compute on one thread, which makes copying them safe.
-    kernels = Kernels(_share_of_cores(at_once, mode) | slides, at_once, fork=mode == "quick" and at_once > 1)
-    try:
-        yield kernels
-    finally:
-        kernels.close()
+    return Kernels(_share_of_cores(at_once, mode) | slides, at_once)
 
 
 def execute_all(

@@ -22,6 +22,7 @@ COMMANDS = {
     "lab": "open JupyterLab; further arguments go to it",
     "test": "run the tests, with --slow also those in a browser; further arguments go to pytest",
     "student": "write clean notebooks to hand out, without solutions, answers or outputs",
+    "slides": "execute the notebooks, and write a deck of slides for each that needs no network",
     "notebooks": "make the notebooks from their sources in notebooks/source/, without running them",
     "animation": "record the README's animation of the explorer; needs Chromium",
     "setup": "only install the environment",
@@ -41,12 +42,13 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     for each in commands.values():
         each.add_argument(CURRENT, action="store_true", help="use this Python's packages (conda, Binder)")
         each.add_argument("--extra", action="append", default=[], choices=EXTRAS, help="install this too")
-    for name in ("run", "site"):
+    for name in ("run", "site", "slides"):
         _add_run_options(commands[name])
     publishing = commands["run"].add_argument_group("publishing")
     publishing.add_argument("--publish", action="store_true", help="refresh the committed outputs (full run)")
     publishing.add_argument("--allow-simulated", action="store_true", help="let simulation replace real EEG")
     commands["site"].set_defaults(publish=False)
+    _add_slides_options(commands["slides"])
     _add_student_options(commands["student"])
     _add_only(commands["notebooks"])
     commands["notebooks"].add_argument("--overwrite", action="store_true", help="drop edits made in Jupyter")
@@ -110,6 +112,13 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="DIR", help="where the results go")
 
 
+def _add_slides_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(publish=False)
+    add = parser.add_argument
+    add("--from", dest="executed", type=Path, metavar="DIR", help="run nothing; take the outputs from there")
+    add("--check", action="store_true", help="report slides that are cut off or too small; needs Chromium")
+
+
 def _add_student_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "student", metavar="DIR")
     add = parser.add_mutually_exclusive_group().add_argument
@@ -144,7 +153,7 @@ def main(arguments: list[str]) -> int:
 def extras_for(options: argparse.Namespace) -> set[str]:
     """The extras of pyproject.toml that a command needs."""
     extras = {"notebooks", *options.extra}
-    if options.command in ("test", "animation") or "dev" in extras:
+    if options.command in ("test", "animation") or getattr(options, "check", False) or "dev" in extras:
         extras |= set(EXTRAS)
     if getattr(options, "scheduler", None) or os.environ.get("SPARSEBCI_SCHEDULER"):
         extras.add("dask")

@@ -20,6 +20,7 @@ from .processes import LAB, hand_over, own_kernel_first
 from .publishing import collecting_tables, publish, refuse_simulated
 from .recordings import OPEN_DATA_SETS, download, offer_download
 from .reference import write_reference
+from .slides import write_decks
 from .sources import record_sources, write_notebooks
 
 CELL_SECONDS = {"quick": 600, "full": 24 * 3600}
@@ -43,6 +44,30 @@ def site(options: Namespace, root: Path) -> None:
     _execute_all(options, root, out / "executed", interactive="frames")
     index = write_pages(root, out / "executed", out, reference=write_reference(out))
     print(f"The site is in {out}\nOpen {index.as_uri()}")
+
+
+def slides(options: Namespace, root: Path) -> None:
+    """Make the decks, from a fresh run or an earlier one."""
+    out = (options.out or root / "results" / "slides").resolve()
+    if not options.executed:
+        _execute_all(options, root, out / "executed", interactive="frames")
+    decks = write_decks(root, options.executed or out / "executed", out, options.only)
+    print(f"The slides are in {out}\nOpen {(out / 'slides.html').as_uri()}")
+    if options.check:
+        _check_decks(decks, out / "pictures")
+
+
+def _check_decks(decks: list[Path], pictures: Path) -> None:
+    if not find_spec("playwright"):
+        raise Failure("--check needs Playwright. Run: pip install playwright")
+    from .chromium import new_page
+    from .slide_check import deck_faults
+
+    with new_page() as page:
+        faults = [fault for deck in decks for fault in deck_faults(page, deck, pictures)]
+    print(f"A picture of each slide is in {pictures}")
+    if faults:
+        raise Failure("\n".join(["Some slides need work.", *faults]))
 
 
 def notebooks(options: Namespace, root: Path) -> None:
@@ -122,21 +147,20 @@ def _execute_all(options: Namespace, root: Path, out: Path, interactive: bool | 
     mode = parameters["mode"]
     at_once = options.at_once or (1 if "n_jobs" in parameters else None)  # a limit on cores holds
     _tell_the_kernels(options, root)
-    with kernels_for(len(paths), mode, at_once) as kernels:  # they get ready while we look for data
-        if notice := _get_data(options, root, parameters):
-            print(notice, flush=True)
-        try:
-            execute_all(
-                notebooks,
-                out,
-                kernels,
-                mode=mode,
-                required=_publishing_check(options),
-                timeout=options.timeout or CELL_SECONDS[mode],
-                check_exercises=options.check_exercises,
-            )
-        except Failure as failure:
-            raise Failure(f"{failure}\nNothing was published." if options.publish else failure) from None
+    if notice := _get_data(options, root, parameters):
+        print(notice, flush=True)
+    try:
+        execute_all(
+            notebooks,
+            out,
+            kernels_for(len(paths), mode, at_once),
+            mode=mode,
+            required=_publishing_check(options),
+            timeout=options.timeout or CELL_SECONDS[mode],
+            check_exercises=options.check_exercises,
+        )
+    except Failure as failure:
+        raise Failure(f"{failure}\nNothing was published." if options.publish else failure) from None
     if notice:  # by now it has scrolled away
         print(notice)
     return paths
