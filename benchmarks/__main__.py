@@ -13,7 +13,19 @@ from threadpoolctl import threadpool_limits
 
 from sparsebci.methods._core.rank import RankWarning
 
-from . import alarms, install, quick_run, rbf, scaling, selection, sliders, sparse_csp, src
+from . import (
+    alarms,
+    install,
+    quick_run,
+    rbf,
+    scaling,
+    select_cost,
+    selection,
+    sliders,
+    sparse_csp,
+    src,
+    trust,
+)
 
 PARTS: dict[str, Callable[[], Iterable[dict]]] = {
     "solvers": lambda: chain(sparse_csp.run(), src.run(), rbf.run()),
@@ -23,6 +35,10 @@ PARTS: dict[str, Callable[[], Iterable[dict]]] = {
     "selection": selection.run,
     "second-day": selection.second_day,
     "alarms": alarms.run,
+    "planted-faults": trust.predict_rows,
+    "one-class": trust.adapt_rows,
+    "muscle": trust.muscle_rows,
+    "select-cost": select_cost.run,
     "sliders": sliders.run,
     "install": install.run,
     "quick-run": quick_run.run,

@@ -43,4 +43,7 @@ def epochs_of(X, y):
 
 
 def file_of(path, X, y):
-    return write_run(path, X, y, CAP)
+    """Save the trials with nothing above 38 Hz: sources that are white would pass for muscle."""
+    spectrum = np.fft.rfft(np.hstack(list(X)))
+    spectrum[:, np.fft.rfftfreq(X[:, 0].size, 1 / 100) > 38] = 0
+    return write_run(path, np.array(np.hsplit(np.fft.irfft(spectrum), len(X))), y, CAP)

@@ -382,3 +382,12 @@ def test_a_tables_onsets_are_found_in_any_column_and_its_boundaries_kept():
 def test_a_row_a_channel_is_named(tmp_path):
     with pytest.raises(ValueError, match="a row a channel"):
         read(write_csv(tmp_path / "run.csv", P.frame().T, header=False), sfreq=128)
+
+
+def test_a_row_without_an_onset_is_blamed_on_its_table(tmp_path):
+    recording = write_csv(tmp_path / "run.csv", P.frame())
+    onsets = np.where(np.arange(12) == 1, np.nan, P.cues / 128)
+    table = write_csv(tmp_path / "cues.csv", pd.DataFrame({"onset": onsets, "label": CODES}))
+    epochs, told = read(recording, sfreq=128, event_table=table)
+    assert_spikes(epochs, np.delete(CODES, 1))
+    assert told == "cues.csv: left out the rows with an empty onset: line 3."

@@ -75,6 +75,10 @@ SAME = {
     "quoted line break": MUSE.replace(",1\n", ',"1\r\n\n"\n'),
     "inch marks": MUSE.replace("Right AUX", "Who").replace(",1.000,", ',24" screen,'),
     "markers beyond the header": MUSE.replace(",Marker", "").replace(",0\n", "\n"),
+    "markers beyond the header, in all but the first rows": MUSE.replace(",Marker", "").replace(
+        ",0\n", "\n", 12
+    ),
+    "markers beyond their own column": re.sub(r",([12])\n", r",0,\1\n", MUSE),
     "notes beyond the markers": MUSE.replace(",2\n", ",2,blink\n"),
     "column of notes": MUSE.replace("Right AUX", "Who").replace(",1.000,", ",me,"),
 }

@@ -1,5 +1,6 @@
 """Ordinary faults in a recording are named, and never make noise look decodable."""
 
+import tracemalloc
 import warnings
 
 import mne
@@ -10,9 +11,11 @@ from scipy import signal
 from sparsebci import load, read_recording
 from sparsebci.data import DataWarning
 from sparsebci.evaluation import recommend
-from sparsebci.tool.design import Design, copied_trials, read_design
+from sparsebci.methods._core.rank import RankWarning
+from sparsebci.tool.copies import copied_trials
+from sparsebci.tool.design import Design, read_design
 from sparsebci.tool.faults import faulty_electrodes, spoilt_trials
-from synthetic import covariances
+from synthetic import as_epochs, covariances, noise
 from two_days import CAP, day, epochs_of, with_fault
 
 pytestmark = pytest.mark.filterwarnings("error::sparsebci.data.DataWarning")
@@ -151,6 +154,42 @@ def test_overlapping_trials_share_a_fold_and_count_as_one(seed):
     starts = epochs.events[:, 0]
     for train, test in result.design.splits(10):
         assert np.abs(starts[train, None] - starts[test]).min() > 0.95 * len(epochs.times)
+
+
+def test_memory_grows_with_the_trials_and_not_with_their_square():
+    def peak(n_trials):
+        X, y = noise(0, n_trials, 2, 60)
+        epochs = as_epochs(X, y)
+        tracemalloc.start()
+        copied_trials(epochs, y, np.ones(2, dtype=bool)), read_design(epochs, y).splits(10)
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    assert peak(8000) < 5 * peak(2000)
+
+
+def test_single_copies_are_found_among_many_trials():
+    X, y = noise(0, 1500, 4, 200)
+    X[1480:], y[1480:] = X[7:1400:70] + 0.02 * noise(1, 20, 4, 200)[0], y[7:1400:70]
+    copied = copied_trials(as_epochs(X, y), y, np.ones(4, dtype=bool))
+    assert np.flatnonzero(copied).tolist() == list(range(1480, 1500))
+
+
+def test_too_many_channels_are_refused_before_the_work():
+    with pytest.raises(ValueError, match="301 channels .* the limit is 300. Read fewer, with channels="):
+        recommend(as_epochs(*noise(0, 8, 301, 4)))
+
+
+def test_more_channels_than_a_trial_has_samples_is_no_lack_of_rank():
+    with warnings.catch_warnings(action="error", category=RankWarning):
+        assert len(recommend(as_epochs(*noise(0, 8, 30, 25)), 2, "fisher").channels) == 2
+
+
+def test_the_band_above_must_hold_the_same_trials():
+    epochs = epochs_of(*day(0))
+    with pytest.raises(ValueError, match="the same trials"):
+        recommend(epochs, above=epochs[1:])
 
 
 def test_events_that_only_count_the_trials_are_no_overlap():

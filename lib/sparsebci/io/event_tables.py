@@ -11,7 +11,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._problems import listed, option_name
+from .._problems import listed, option_name, warn
 from .events import Events, n_found
 from .formats.contents import Contents
 from .formats.markers import BREAK, event_name, named_marker
@@ -52,6 +52,12 @@ def as_table(given: Any) -> Table:
 def with_table(table: Table, contents: Contents, marker: str | int | None, events: Events) -> Contents:
     """Place a table's cues in a recording. Of its columns of labels, take the one that has `events`."""
     onset = _onset_column(table)
+    if (is_empty := table.texts(onset) == "").any():
+        lines = listed(table.cells.index[is_empty], 10)
+        if is_empty.all():
+            raise ValueError(f"{table.name}: the column {onset} is empty. Give each cue's time in seconds.")
+        warn(f"{table.name}: left out the rows with an empty {onset}: line {lines}.")
+        table = replace(table, cells=table.cells[~is_empty])
     ticks = _ticks(table, onset, contents)
     choices = _columns_of_labels(table, onset, marker)
     marks = max(choices, key=lambda marks: n_found(events, marks))
@@ -101,15 +107,13 @@ def _ticks(table: Table, column: str, contents: Contents) -> np.ndarray:
         raise ValueError(f"{contents.name} is epoched, so the onsets of {table.name} have no place in it.")
     if seconds is None:
         seconds = table.numbers(column) * SECONDS_IN.get(unit_of(column), 1)
-    if fault := table.fault(column, np.isnan(seconds)):
+    if np.isnan(seconds).any():
+        line = table.cells.index[np.isnan(seconds)][0]
+        fault = table.fault(column, np.isnan(seconds)) or f"{table.name}, line {line}: {column} is no time"
         raise ValueError(f"{fault}.")
-    is_known = np.isfinite(seconds)
-    ticks = np.full(len(seconds), -(2**31)) - np.arange(len(seconds))  # counted as outside the recording
     first, last = clock.seconds[[0, -1]]
     if "sample" in words_of(column):
-        ticks[is_known] = seconds[is_known]
-    else:
-        # Onsets count from the first sample, unless they only make sense on the recording's own clock.
-        is_absolute = first > last - first and np.nanmedian(seconds) >= first
-        ticks[is_known] = clock.at(seconds[is_known] + (0 if is_absolute else first), contents.name)
-    return ticks
+        return seconds.astype(int)
+    # Onsets count from the first sample, unless they only make sense on the recording's own clock.
+    is_absolute = first > last - first and np.median(seconds) >= first
+    return clock.at(seconds + (0 if is_absolute else first), contents.name)

@@ -10,6 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -67,7 +68,15 @@ LABELS = {key: label for key, (label, _) in METHODS.items()}
 COLOURS = {key: colour for key, (_, colour) in METHODS.items()}
 OWN_COLOURS = (BLUE, PINK, OLIVE, TEAL, WINE, ORANGE, INDIGO)  # for a reader's methods
 
+# Matplotlib's own font lacks Chinese, Japanese and Korean. These come with Linux, macOS and Windows.
+FALLBACK_FONTS = (
+    *("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei"),
+    *("Arial Unicode MS", "Hiragino Sans GB", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic"),
+)
+FONTS = ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in font_manager.get_font_names())]
+
 STYLE: Any = {
+    "font.family": FONTS,
     "font.size": 12,
     "axes.titlesize": 13,
     "legend.fontsize": 11,
@@ -90,6 +99,12 @@ def looks(methods: Sequence[str]) -> list[tuple[str, str]]:
     taken = {COLOURS.get(method) for method in methods}
     free = itertools.cycle(sorted(OWN_COLOURS, key=taken.__contains__))
     return [METHODS.get(method) or (str(method), next(free)) for method in methods]
+
+
+def can_draw(text: str) -> bool:
+    """Whether the fonts on this computer have all of these characters."""
+    fonts = [font_manager.get_font(font_manager.findfont(name)) for name in FONTS]
+    return all(any(font.get_char_index(ord(character)) for font in fonts) for character in text)
 
 
 def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

@@ -14,8 +14,8 @@ from .faults import spoilt_trials
 
 LOPSIDED = 2.5  # a class with more times the trials of another pulls the session's mean its way
 # Without labels, two signs that a class is missing: the scores spread far less than in training; or
-# somewhat less, and nearly all point one way.
-VERY_NARROW, NARROW, ONE_SIDED = 0.35, 0.6, 0.85
+# somewhat less, and most point one way.
+VERY_NARROW, NARROW, ONE_SIDED = 0.35, 0.8, 0.8
 # A session has plainly shifted if its variances differ from those of training by a typical factor of
 # e^FAR_SHIFT; or by e^SOME_SHIFT, if that moves the mean score by BIAS_ERRORS standard errors.
 FAR_SHIFT, SOME_SHIFT, BIAS_ERRORS = 0.8, 0.3, 6.5
@@ -61,7 +61,7 @@ def doubt_from_scores(scores: np.ndarray, adapted: np.ndarray, training_spread: 
     commonest = np.bincount(scores.argmax(axis=1)).max() / len(scores)
     least = NARROW if commonest >= ONE_SIDED else VERY_NARROW
     if score_spread(adapted) < least * training_spread:
-        return "the trials differ far less than in training, as if they were of one class only"
+        return "the trials differ less than in training, as if they were of one class only"
     return ""
 
 
@@ -71,5 +71,5 @@ def filled_in(covariances: np.ndarray, present: np.ndarray, centre: np.ndarray) 
     A missing channel is its regression on the others, plus an own part of the usual size.
     """
     regression = np.linalg.solve(centre[np.ix_(present, present)], centre[present]).T
-    own_parts = centre - regression @ centre[present]
+    own_parts = (centre - regression @ centre[present]) * np.outer(~present, ~present)
     return regression @ covariances @ regression.T + own_parts

@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import mne
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import signal
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
@@ -16,10 +17,19 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.utils.validation import check_is_fitted
 
 from .._problems import listed, option, warn
+from ..data.trial_covariances import TrialCovariances
 from ..io.epoching import Band, band_pass
-from ..methods._core.covariances import class_means, contrasts, log_variances, variances
-from ..methods._core.inputs import Trials, check_amplitude, find_channels, read_labels, read_trials
-from ..methods._core.riemann import distance, geometric_mean, positive_definite, recentring
+from ..methods._core.covariances import class_means, contrasts, log_variances, restrict, variances
+from ..methods._core.inputs import (
+    Labels,
+    Trials,
+    TrialsLike,
+    check_amplitude,
+    find_channels,
+    read_labels,
+    read_trials,
+)
+from ..methods._core.riemann import distance, recentring
 from ..methods._core.scoring import has_rare_class, signal_basis
 from .adaptation import (
     doubt_from_labels,
@@ -30,8 +40,11 @@ from .adaptation import (
     session_centre,
     sound_trials,
 )
+from .comparison import Comparison, Doubt, compare
 from .decoder_file import FORMAT_VERSION, SELECT_AGAIN, read_decoder_file
-from .faults import STEADY_TRIALS, Fault, amplitudes_of, changed_electrodes, changed_gains
+from .faults import STEADY_TRIALS, Fault, amplitudes_of
+
+NamedTrials: TypeAlias = mne.BaseEpochs | TrialCovariances
 
 N_PAIRS = 3
 MAX_STRAY_POWER = 0.2  # outside the band: filtered EEG has about 0.01 there, and raw EEG most of its power
@@ -46,17 +59,22 @@ class Decoder(ClassifierMixin, BaseEstimator):
     Parameters
     ----------
     band : (float, float) or None
+        The pass band in Hz to which its trials are filtered, as in `read_recording`.
     tmin, tmax : float
-        How its trials are filtered and cut, as in `read_recording`.
+        A trial's first and last second, from its cue.
 
     Attributes
     ----------
     ch_names_ : list of str
+        The electrodes that it reads.
     classes_ : ndarray of str, shape (n_classes,)
+        The classes' names, sorted.
     filters_ : ndarray, shape (n_filters, n_channels)
         Each output's mean variance over the training trials is 1.
-    coef_, intercept_ : ndarray, shapes (n_classes, n_filters) and (n_classes,)
-        They turn log-variances into one score a class, whose softmax is the probability.
+    coef_ : ndarray, shape (n_classes, n_filters)
+        Turns log-variances into one score a class, whose softmax is the probability.
+    intercept_ : ndarray, shape (n_classes,)
+        Is added to the scores.
     amplitudes_ : ndarray, shape (n_channels,)
         Each channel's typical standard deviation in the training trials.
     centre_ : ndarray, shape (n_channels, n_channels), or None
@@ -86,10 +104,22 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.tmin = tmin
         self.tmax = tmax
 
-    def fit(self, X: Any, y: Any = None, channels: list[str] | None = None) -> Self:
-        """Learn from band-passed Epochs, or just their `channels`. Class names stand in for `y`.
+    def fit(self, X: NamedTrials, y: Labels = None, channels: Sequence[str] | None = None) -> Self:
+        """Learn from band-passed trials. If a class is rare, it does not lean towards the commoner ones.
 
-        If a class is rare, the decoder does not lean towards the commoner ones.
+        Parameters
+        ----------
+        X : mne.Epochs or TrialCovariances
+            The training trials, whose channels have names.
+        y : array-like, shape (n_trials,), optional
+            Each trial's class. By default the names of X's events.
+        channels : sequence of str, optional
+            The channels to use. By default all.
+
+        Returns
+        -------
+        Decoder
+            This decoder.
         """
         trials = read_trials(X, kept=channels)
         if trials.names is None:
@@ -116,12 +146,12 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.about_: dict[str, Any] = {}
         return self
 
-    def adapt(self, X: Any, without: Sequence[str] = ()) -> Self:
+    def adapt(self, X: TrialsLike, without: Sequence[str] = ()) -> Self:
         """Adjust this decoder to a new session, learning nothing from labels.
 
         The filters are changed so that the session's mean covariance looks like that of training. That is
         right only if X holds the classes in about the shares of training; a `DataWarning` says if there is
-        a sign that it does not. Each call starts afresh.
+        a sign that it does not. Each call starts afresh. A flat recording, or noise, changes nothing.
 
         Parameters
         ----------
@@ -129,49 +159,114 @@ class Decoder(ClassifierMixin, BaseEstimator):
             The trials to be predicted, or a short recording made beforehand with the same cap.
         without : sequence of str
             As in `predict_proba`.
+
+        Returns
+        -------
+        Decoder
+            This decoder.
         """
-        before = self._need_centre("adapt")
-        covariances = self._covariances(X, without)
-        self._warn_of_faults(covariances, without)
-        sound = sound_trials(covariances)
-        centre = session_centre(sound)
-        move = recentring(centre, before)
-        if doubt := self._doubt_about_adapting(sound, move, X):
-            warn(f"Adapting is unsafe here: {doubt}. Adapt to 20 or more trials that mix the classes.")
-        self.filters_, self.centre_ = self.filters_ @ move, centre
-        self.amplitudes_ = np.median(amplitudes_of(sound), axis=0)
+        for doubt in self._adapt(X, without):
+            warn(doubt.note)
         return self
 
-    def predict_proba(self, X: Any, without: Sequence[str] = ()) -> np.ndarray:
-        """Each class's probability, shape (n_trials, n_classes).
+    def predict_proba(self, X: TrialsLike, without: Sequence[str] = ()) -> np.ndarray:
+        """Give each class's probability. A `DataWarning` tells of any `faults`.
 
-        A `DataWarning` names any faulty electrode. Those listed in `without` are not read: they are
-        estimated from the others, by how they went together in training.
+        Parameters
+        ----------
+        X : mne.Epochs or ndarray, shape (n_trials, n_channels, n_times)
+            The trials to predict.
+        without : sequence of str
+            Electrodes that are not read, but estimated by how they went with the others in training.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_classes)
+            The columns follow `classes_`.
         """
         covariances = self._covariances(X, without)
-        self._warn_of_faults(covariances, without)
+        check_amplitude(np.median(amplitudes_of(covariances), axis=0), self.amplitudes_)
+        for note in dict.fromkeys(doubt.note for doubt in self._compare(covariances, without).doubts):
+            warn(note)
         return softmax(self._scores(covariances), axis=1)
 
-    def predict(self, X: Any, without: Sequence[str] = ()) -> np.ndarray:
-        """Each trial's class name, shape (n_trials,)."""
+    def predict(self, X: TrialsLike, without: Sequence[str] = ()) -> np.ndarray:
+        """Give each trial's likeliest class.
+
+        Parameters
+        ----------
+        X : mne.Epochs or ndarray, shape (n_trials, n_channels, n_times)
+            The trials to predict.
+        without : sequence of str
+            As in `predict_proba`.
+
+        Returns
+        -------
+        ndarray of str, shape (n_trials,)
+            Names from `classes_`.
+        """
         best = self.predict_proba(X, without).argmax(axis=1)
         return self.classes_[best]
 
-    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """The share of right answers. Without `y`, the Epochs' class names are the truth."""
+    def score(self, X: TrialsLike, y: Labels = None, sample_weight: ArrayLike | None = None) -> float:
+        """Give the share of right predictions.
+
+        Parameters
+        ----------
+        X : mne.Epochs or ndarray, shape (n_trials, n_channels, n_times)
+            The trials to predict.
+        y : array-like, shape (n_trials,), optional
+            The true classes. By default the names of the Epochs' events.
+        sample_weight : array-like, shape (n_trials,), optional
+            How much each trial counts.
+
+        Returns
+        -------
+        float
+            From 0 to 1.
+        """
         truth = class_names(X) if y is None else np.asarray(y)
         if unknown := set(truth.tolist()) - set(self.classes_.tolist()):
             raise ValueError(f"The decoder's classes are {listed(self.classes_)}; got {listed(unknown, 5)}.")
-        return float(np.average(self.predict(X) == truth, weights=sample_weight))
+        weights = None if sample_weight is None else np.asarray(sample_weight)
+        return float(np.average(self.predict(X) == truth, weights=weights))
 
-    def faults(self, X: Any, without: Sequence[str] = ()) -> list[Fault]:
-        """The electrodes that have changed since training far more than the others."""
-        return self._faults(self._covariances(X, without), without)
+    def faults(self, X: TrialsLike, without: Sequence[str] = ()) -> list[Fault]:
+        """Find the electrodes that no longer go with the others as they did in training.
 
-    def has_shifted(self, X: Any, without: Sequence[str] = ()) -> bool:
-        """Whether X plainly differs from the training session, and `adapt` looks safe."""
-        sound = sound_trials(self._covariances(X, without))
-        if self.centre_ is None or len(sound) < STEADY_TRIALS:
+        Parameters
+        ----------
+        X : mne.Epochs or ndarray, shape (n_trials, n_channels, n_times)
+            A new recording's trials.
+        without : sequence of str
+            As in `predict_proba`.
+
+        Returns
+        -------
+        list of Fault
+            Each has a `channel`, a `kind` and its `evidence`. The kind is "noisy", "dead", "gain" or
+            "swapped"; or "unlike" for all electrodes, if X is not EEG like the training's.
+        """
+        return self._compare(self._covariances(X, without), without).faults
+
+    def has_shifted(self, X: TrialsLike, without: Sequence[str] = ()) -> bool:
+        """Say whether a session calls for `adapt`.
+
+        Parameters
+        ----------
+        X : mne.Epochs or ndarray, shape (n_trials, n_channels, n_times)
+            A new recording's trials.
+        without : sequence of str
+            As in `predict_proba`.
+
+        Returns
+        -------
+        bool
+            True if X has no `faults` but plainly differs from training, and adapting looks safe.
+        """
+        covariances = self._covariances(X, without)
+        sound = sound_trials(covariances)
+        if self.centre_ is None or self._compare(covariances, without).faults:
             return False
         centre = session_centre(sound)
         move = recentring(centre, self.centre_)
@@ -181,7 +276,13 @@ class Decoder(ClassifierMixin, BaseEstimator):
         return is_plain_shift(shift, self._scores(sound), self._scores(move @ sound @ move.T))
 
     def to_json(self) -> str:
-        """The content of decoder.json, which docs/selection.md describes."""
+        """Write the decoder out, for `load_decoder`.
+
+        Returns
+        -------
+        str
+            The content of decoder.json, which docs/selection-reference.md describes.
+        """
         content = {
             "format_version": 1,
             "channels": self.ch_names_,
@@ -230,23 +331,27 @@ class Decoder(ClassifierMixin, BaseEstimator):
             self._scores(trials), self._scores(move @ trials @ move.T), self.spread_ or 0
         )
 
-    def _faults(self, covariances: np.ndarray, without: Sequence[str]) -> list[Fault]:
-        rows = np.flatnonzero(self._present(without))
-        names, own = [self.ch_names_[row] for row in rows], covariances[:, rows[:, None], rows]
-        if self.centre_ is None or len(own) < STEADY_TRIALS:
-            return changed_gains(own, names, self.amplitudes_[rows])
-        centre = geometric_mean(positive_definite(own))
-        return changed_electrodes(centre, names, self.centre_[np.ix_(rows, rows)])
+    def _adapt(self, X: TrialsLike, without: Sequence[str]) -> list[Doubt]:
+        """Adapt, and return the doubts about X: afterwards its faults would pass for the new normal."""
+        before = self._need_centre("adapt")
+        covariances = self._covariances(X, without)
+        comparison = self._compare(covariances, without)
+        if not comparison.has_signal:
+            return comparison.doubts
+        sound = sound_trials(covariances)
+        check_amplitude(amplitudes := np.median(amplitudes_of(sound), axis=0), self.amplitudes_)
+        centre = session_centre(sound)
+        move = recentring(centre, before)
+        why = self._doubt_about_adapting(sound, move, X)
+        self.filters_, self.centre_, self.amplitudes_ = self.filters_ @ move, centre, amplitudes
+        note = f"Adapting is unsafe here: {why}. Adapt to 20 or more trials that mix the classes."
+        return comparison.doubts + ([Doubt("adapting is unsafe here", note)] if why else [])
 
-    def _warn_of_faults(self, covariances: np.ndarray, without: Sequence[str]) -> None:
-        check_amplitude(np.median(amplitudes_of(covariances), axis=0), self.amplitudes_)
-        if faults := self._faults(covariances, without):
-            names = [*without, *(fault.channel for fault in faults)]
-            can_do_without = self.centre_ is not None and len(names) < len(self.ch_names_)
-            remedy = f", or do without: {option(without=names)}" if can_do_without else ""
-            warn(
-                f"{'; '.join(map(str, faults))}. The predictions can't be trusted. Check the contact{remedy}."
-            )
+    def _compare(self, covariances: np.ndarray, without: Sequence[str]) -> Comparison:
+        present, names = self._present(without), np.array(self.ch_names_)
+        centre = None if self.centre_ is None else restrict(self.centre_, present)
+        own, amplitudes = restrict(covariances, present), self.amplitudes_[present]
+        return compare(own, names[present].tolist(), amplitudes, centre, names[~present].tolist())
 
     def _present(self, without: Sequence[str]) -> np.ndarray:
         """Mask of the decoder's channels that are to be read."""

@@ -1,4 +1,4 @@
-"""Find, read and check a decoder.json, which docs/selection.md describes. Nothing in it is ever run."""
+"""Find, read and check a decoder.json, which docs/selection-reference.md describes. It is never run."""
 
 from __future__ import annotations
 
@@ -91,6 +91,9 @@ def _about(about: dict[str, Any]) -> dict[str, Any]:
         about["accuracy"] = float(_numbers(about, "accuracy"))
         about["accuracy_interval"] = _numbers(about, "accuracy_interval", 2).tolist()
         about["files"], about["events"] = list(about["files"]), dict(about["events"])
+    if "balanced_accuracy" in about:
+        about["balanced_accuracy"] = float(_numbers(about, "balanced_accuracy"))
+        about["balanced_accuracy_interval"] = _numbers(about, "balanced_accuracy_interval", 2).tolist()
     if "sfreq" in about:
         about["sfreq"] = float(_numbers(about, "sfreq"))
     if "fingerprints" in about:

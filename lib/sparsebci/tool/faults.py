@@ -1,6 +1,6 @@
 """Find faulty electrodes and spoilt trials, from the trials' covariances and without their labels.
 
-The thresholds lie just beyond what sound recordings show; docs/selection.md counts the alarms on real ones.
+The thresholds lie just beyond what sound recordings show; docs/selection-reference.md counts the alarms.
 Amplitudes are standard deviations inside the pass band.
 """
 
@@ -11,8 +11,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..io.channels import positions_by_name, standard_name
+from ..io.recording import USUAL_VOLTS
 from ..methods._core.covariances import restrict
 
 # The rim of the cap, where these sources are stronger than the brain's rhythms.
@@ -39,6 +41,9 @@ DROPOUT_SHARE = 0.15  # in fewer trials than this, it costs less to lose the tri
 BURST_AT_ONE = 5.0
 BURST_AT_MOST = 3.0
 
+RUN_GAIN = 2.5  # a run so many times louder or quieter than the others is at another gain
+FLAT = 1e-9  # of the usual amplitude: a thousandth of what a wrong unit can explain
+
 # How many times more than the others a sound electrode changes between two days.
 GAIN_CHANGE = 1.6
 RIM_GAIN_CHANGE = 1.85  # muscles tense and relax
@@ -47,7 +52,10 @@ STEADY_TRIALS = 10  # fewer trials give no steady mean, so they must be twice as
 
 
 class Fault(NamedTuple):
-    """What is wrong with an electrode: its `kind` is "noisy", "dead", "railed" or "gain"."""
+    """What is wrong with an electrode: its `kind` is "noisy", "dead", "railed" or "gain".
+
+    In a new recording it may also be "swapped" with another, or "unlike" the training data, as all then are.
+    """
 
     channel: str
     kind: str
@@ -130,6 +138,34 @@ def spoilt_trials(covariances: np.ndarray) -> np.ndarray:
     sizes = np.divide(amplitudes, usual, out=np.ones_like(amplitudes), where=usual > 0)
     has_burst = (sizes.max(axis=1) > BURST_AT_ONE) | (np.median(sizes, axis=1) > BURST_AT_MOST)
     return has_burst | (sizes.min(axis=1) < 1 / DROPOUT)
+
+
+def odd_runs(covariances: np.ndarray, metadata: pd.DataFrame | None) -> list[tuple[np.ndarray, float, str]]:
+    """The runs that are far louder or quieter than the usual one: a mask of trials, the factor, a note."""
+    if metadata is None or "run" not in metadata:
+        return []
+    runs = metadata["run"].to_numpy()
+    sizes = pd.Series(np.median(amplitudes_of(covariances), axis=1)).groupby(runs).median()
+    if len(sizes := sizes[sizes > FLAT * sizes.max()]) < 2:
+        return []
+    # Of two middle runs, the one nearer to the size of EEG is the usual.
+    middle = np.sort(sizes)[[(len(sizes) - 1) // 2, len(sizes) // 2]]
+    gains = sizes / middle[np.abs(np.log(middle / USUAL_VOLTS)).argmin()]
+    found = []
+    for run, gain in gains[(gains > RUN_GAIN) | (gains < 1 / RUN_GAIN)].items():
+        name = f"File {run}, {metadata['file'][runs == run].iloc[0]}," if "file" in metadata else f"Run {run}"
+        found.append((runs == run, gain, f"{name} is {_size_and_cause(gain)}"))
+    return found
+
+
+def _size_and_cause(gain: float) -> str:
+    factor = max(gain, 1 / gain)
+    size = f"{float(f'{factor:.2g}'):,.10g} times {'larger' if gain > 1 else 'smaller'} than the others"
+    for unit, microvolts in {"millivolts": 1e3, "volts": 1e6}.items():
+        if 1 / RUN_GAIN < factor / microvolts < RUN_GAIN:
+            true, read = ("microvolts", unit) if gain > 1 else (unit, "microvolts")
+            return f"{size}, as when {true} are read as {read}"
+    return f"{size}, as at another gain"
 
 
 def changed_gains(covariances: np.ndarray, names: Sequence[str], before: np.ndarray) -> list[Fault]:

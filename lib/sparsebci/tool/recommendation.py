@@ -12,25 +12,28 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from .._problems import listed, warn
+from .._problems import listed, option, warn
+from ..data.trial_covariances import TrialCovariances
 from ..evaluation.folds import Tally, covariances_and_codes
 from ..evaluation.selectors import fixed_montages
 from ..evaluation.statistics import Estimate, chance_level
 from ..io.channels import standard_name
-from ..methods._core.covariances import log_variances
-from ..methods._core.inputs import Trials
+from ..methods._core.covariances import log_variances, restrict
+from ..methods._core.inputs import Trials, read_trials
 from ..methods._core.rank import RankWarning, find_signal_space
 from ..methods._core.scoring import has_rare_class, predict_with
 from ..methods.selection import ChannelSelector, constraints, counts_to_try
-from .decoder import Decoder
+from .decoder import Decoder, NamedTrials
 from .design import Design, pass_band, read_design
 from .faults import RIM_SITES, Fault
-from .screening import screen
+from .muscle import MOST_OF_THE_LEAD, UNCHECKED, MuscleCheck, has_signal
+from .screening import levelling, screen
 from .sessions import predict_adapted, session_splits
 
 N_FOLDS = 10
 N_INNER_FOLDS = 5  # with which "best" and "fewest" find their count
 DEFAULT_COUNT = 8
+MOST_CHANNELS = 300  # the densest caps have 256 and a few more; the time grows faster than their cube
 FOLD_SPREAD = 1.4  # folds share training trials, so on noise they vary about this much more than coin tosses
 SUMS_TO_ZERO = (
     1e-6  # the power of the channels' sum, as a share of all, below which they are average-referenced
@@ -39,9 +42,9 @@ SUMS_TO_ZERO = (
 
 @dataclass
 class Recommendation:
-    """The answer, with accuracies in percent.
+    """What `recommend` found, with accuracies in percent. Each parameter is an attribute too.
 
-    Attributes
+    Parameters
     ----------
     channels : list of str
         Chosen on all trials, best first.
@@ -54,12 +57,20 @@ class Recommendation:
     sessions : dict of Estimate
         Each session after choosing and training on the others, ``"as_is"`` and ``"adapted"``. Empty with
         one session.
+    chance : float
+        The share of the commonest class.
     frequency : ndarray, shape (n_channels,)
         The share of folds that kept each channel.
     curve : DataFrame
-        A `Tally` table by `n_channels`.
-    trials : dict
+        The held-out `accuracy` at each `n_channels`.
+    method : str
+        The method that chose.
+    n_folds : int
+        The number of folds.
+    trials : dict of int
         The trials of each class that were used.
+    info : mne.Info
+        The whole cap.
     decoder : Decoder
         The classifier that the folds scored, fitted on all trials of `channels`.
     cautions : list of str
@@ -70,6 +81,16 @@ class Recommendation:
         Indices of the ``"spoilt"`` and the ``"copied"`` trials.
     design : Design
         Which of the other trials count as one, and whether class is confounded with time.
+    muscle : MuscleCheck or None
+        The `band` above the rhythms, the `accuracy` there, and whether muscle `is_suspected`. None if there
+        was no such band.
+
+    Attributes
+    ----------
+    decodable : bool
+        Whether the accuracy clears chance by a margin, in a design that can show it.
+    suspects_muscle : bool
+        Whether the classes differ about as clearly above the brain's rhythms as among them.
     """
 
     channels: list[str]
@@ -89,6 +110,7 @@ class Recommendation:
     faults: list[Fault]
     left_out: dict[str, list[int]]
     design: Design
+    muscle: MuscleCheck | None = None
 
     @property
     def has_rare_class(self) -> bool:
@@ -105,16 +127,30 @@ class Recommendation:
         """Whether the accuracy's interval clears chance by a margin, in a design that can show it."""
         return not self.design.doubt and self._beats_chance("chosen")
 
+    @property
+    def suspects_muscle(self) -> bool:
+        """Whether the classes differ about as clearly above the brain's rhythms as among them."""
+        return self.muscle is not None and self.muscle.is_suspected
+
     def verdict(self) -> str:
-        """What the accuracy means, in plain words."""
+        """Say what the accuracy means.
+
+        Returns
+        -------
+        str
+            A few plain sentences.
+        """
         if self.design.doubt:
             return (
                 f"This recording cannot show that the classes differ: {self.design.doubt}. A drifting "
                 "electrode would score as well, so ignore the accuracy. Record the classes in a mixed order."
             )
         basis = "A class is rare, so balanced accuracy decides. " if self.has_rare_class else ""
+        if self.decodable and self.suspects_muscle:
+            return f"{basis}These electrodes tell the classes apart, but perhaps not by EEG. {self.muscle}"
         if self.decodable:
-            return f"{basis}The recording is decodable above chance with these electrodes."
+            muscle = self.muscle or UNCHECKED
+            return f"{basis}The recording is decodable above chance with these electrodes. {muscle}"
         judged = self.balanced["chosen"] if self.has_rare_class else self.accuracy
         if judged.low > (self.balanced_chance if self.has_rare_class else self.chance):
             return (
@@ -136,7 +172,11 @@ class Recommendation:
             estimate, chance = self.balanced[key], self.balanced_chance
         else:
             estimate, chance = (self.baselines | {"chosen": self.accuracy})[key], self.chance
-        return estimate.value - FOLD_SPREAD * (estimate.value - estimate.low) > chance
+        return _clears(estimate, chance)
+
+
+def _clears(estimate: Estimate, chance: float) -> bool:
+    return estimate.value - FOLD_SPREAD * (estimate.value - estimate.low) > chance
 
 
 @dataclass
@@ -184,7 +224,7 @@ class _Choice:
 
 
 def recommend(
-    data: Any,
+    data: NamedTrials,
     n_channels: int | str | None = None,
     method: str = "auto",
     progress: bool = False,
@@ -192,17 +232,51 @@ def recommend(
     must_keep: Sequence[str] | None = None,
     available: Sequence[str] | None = None,
     keep_spoilt: bool = False,
+    above: NamedTrials | None = None,
 ) -> Recommendation:
     """Choose electrodes from band-passed Epochs, and cross-validate the choosing.
 
     The folds are stratified and keep the trials' order in time. The classifier is shrinkage LDA on the
-    log-variances of three CSP pairs. The arguments are those of `ChannelSelector`; `n_channels` is by
-    default 8, or all that can be used if they are fewer.
+    log-variances of three CSP pairs. A `DataWarning` names faulty electrodes, a run at another gain, and
+    trials that are spoilt, are copied, overlap or come in blocks.
 
-    A `DataWarning` names faulty electrodes, and trials that are copied, overlap or come in blocks. A few
-    spoilt trials are named too, and left out unless `keep_spoilt`.
+    Parameters
+    ----------
+    data : mne.Epochs or TrialCovariances
+        One person's trials, on at most 300 channels.
+    n_channels : int, "best" or "fewest", optional
+        How many to keep, as in `ChannelSelector`. By default 8, or all that can be used if they are fewer.
+    method : str
+        One of `ChannelSelector`'s. The default is ``"auto"`` here, and ``"stable"`` there.
+    progress : bool
+        Show a bar in a terminal.
+    must_keep : sequence of str, optional
+        Electrodes to keep in any case. They count towards `n_channels`.
+    available : sequence of str, optional
+        The positions that a headset offers. The choice sees no others.
+    keep_spoilt : bool
+        Keep the trials with a burst or a dropout, which are otherwise left out if they are few.
+    above : mne.Epochs or TrialCovariances, optional
+        The same trials, read with a band above the brain's rhythms, such as ``(40, 70)``. If the classes
+        differ about as clearly there, muscle is suspected. Without it, muscle is not checked.
+
+    Returns
+    -------
+    Recommendation
+        The electrodes, the accuracy to expect of them, and their decoder.
+
+    Examples
+    --------
+    >>> from sparsebci import load
+    >>> from sparsebci.evaluation import recommend
+    >>> result = recommend(load("simulated-mi", 1, n_channels=22, n_trials=60, n_sessions=1), n_channels=4)
+    >>> len(result.channels), result.chance
+    (4, 50.0)
     """
+    _check_input(data, above)
     covariances, codes = covariances_and_codes(data)
+    factors = levelling(covariances, data.metadata)
+    covariances = covariances * factors
     forced, offered = constraints(must_keep, available, data.ch_names, len(data.ch_names))
     found = screen(data, covariances, codes, forced, offered, keep_spoilt)
     if not found.trials.all():
@@ -220,6 +294,12 @@ def recommend(
     channels = [data.ch_names[index] for index in kept]
     overall, curve = _cross_validate(choice, splits, len(kept), progress)
     scores = {key: design.accuracy(hits) for key, hits in overall["hits"].items()}
+    levelled = TrialCovariances(covariances, data.events, data.event_id, data.metadata, data.info)
+    muscle = None
+    if above is not None:
+        high = (read_trials(above, kept=channels).covariances() * factors)[found.trials]
+        if has_signal(high, restrict(covariances, kept)):
+            muscle = _muscle_check(high, above.info, choice, design, overall.loc["chosen", "hits"])
     return Recommendation(
         channels=channels,
         accuracy=scores.pop("chosen"),
@@ -233,7 +313,7 @@ def recommend(
         n_folds=len(splits),
         trials={label: int((data.events[:, 2] == code).sum()) for label, code in data.event_id.items()},
         info=data.info,
-        decoder=_blank_decoder(data).fit(data, channels=channels),
+        decoder=_blank_decoder(data).fit(levelled, channels=channels),
         cautions=artefact_cautions(channels, covariances[:, kept, kept], codes)
         + _reference_cautions(covariances.mean(axis=0), len(kept)),
         faults=found.faults,
@@ -242,6 +322,38 @@ def recommend(
             "copied": np.flatnonzero(found.copied).tolist(),
         },
         design=design,
+        muscle=muscle,
+    )
+
+
+def _check_input(data: NamedTrials, above: NamedTrials | None) -> None:
+    if not isinstance(data, NamedTrials):
+        raise ValueError(f"Expected mne.Epochs, which name their channels; got {type(data).__name__}.")
+    if len(data.ch_names) > MOST_CHANNELS:
+        raise ValueError(
+            f"Choosing among {len(data.ch_names)} channels would take too long; the limit is "
+            f"{MOST_CHANNELS}. Read fewer, with {option('channels')} or {option('exclude')}."
+        )
+    if above is not None and not np.array_equal(above.events, data.events):
+        raise ValueError("above must hold the same trials as data. Read the same files with another band.")
+
+
+def _muscle_check(
+    covariances: np.ndarray, info: mne.Info, choice: _Choice, design: Design, usual_hits: list[float]
+) -> MuscleCheck:
+    """Score the kept electrodes' `covariances` in the band of `info`, on the folds of `usual_hits`."""
+    codes, everything = choice.codes, np.arange(covariances.shape[1])
+    hits = np.zeros(len(codes))
+    for train, test in design.splits(N_FOLDS):
+        hits[test] = (
+            predict_with(everything, covariances, codes, (train, test), choice.classifier) == codes[test]
+        )
+    is_rare = has_rare_class(codes)
+    accuracy, usual = (design.accuracy(each, balanced=is_rare) for each in (hits, usual_hits))
+    chance = 100 / (codes.max() + 1) if is_rare else chance_level(codes)
+    is_as_clear = accuracy.value - chance > MOST_OF_THE_LEAD * (usual.value - chance)
+    return MuscleCheck(
+        (info["highpass"], info["lowpass"]), accuracy, is_as_clear and _clears(accuracy, chance)
     )
 
 
@@ -316,5 +428,6 @@ def artefact_cautions(channels: list[str], power: np.ndarray, codes: np.ndarray)
     where = "; ".join(f"{listed(names)} near {source}" for source, names in sites.items() if names)
     return [
         f"Warning: the choice leans on the rim of the cap ({where}). The classes may differ in eye "
-        "movements or muscle tension, not in brain activity. Exclude them and compare the accuracy."
+        "movements or muscle tension, not in brain activity. Both reach the other electrodes too, so a good "
+        "accuracy without these does not rule that out."
     ]

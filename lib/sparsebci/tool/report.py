@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
+import mne
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -14,7 +15,18 @@ from matplotlib.figure import Figure
 from ..evaluation.selectors import MONTAGES
 from ..plots.curves import count_axis
 from ..plots.scalp import draw_montage
-from ..plots.style import COLOURS, GREEN, GREY, LABELS, VERMILION, mark_chance, new_figure, styled, to_png
+from ..plots.style import (
+    COLOURS,
+    GREEN,
+    GREY,
+    LABELS,
+    VERMILION,
+    can_draw,
+    mark_chance,
+    new_figure,
+    styled,
+    to_png,
+)
 from .recommendation import Recommendation
 
 _PAGE = """<!DOCTYPE html>
@@ -38,6 +50,7 @@ trials from the same sitting. The intervals know nothing of another day or cap.<
 <p>{scope}</p>
 <img src="data:image/png;base64,{overview}" alt="The kept electrodes on the cap; accuracy by their number.">
 <img src="data:image/png;base64,{frequency}" alt="Bars of how often each electrode was chosen.">
+{key}
 <p>An electrode that few folds chose has stand-ins that serve about as well.</p>
 <h2>Next session</h2>
 <p>Record with these electrodes and the same reference. Then apply the decoder that is saved beside this
@@ -90,12 +103,31 @@ def _sessions_html(result: Recommendation) -> str:
     return f"<p>Each session was also tested after choosing and training on the others:</p>{table}"
 
 
+def _stand_ins(names: Sequence[str]) -> dict[str, str]:
+    """A number for each name that would be drawn as boxes."""
+    return {name: f"#{number}" for number, name in enumerate(names, start=1) if not can_draw(name)}
+
+
+def _drawable(info: mne.Info) -> mne.Info:
+    drawable = info.copy()
+    mne.rename_channels(drawable, _stand_ins(info["ch_names"]), verbose="error")
+    if not can_draw(info["description"] or ""):
+        drawable["description"] = "your recording"
+    return drawable
+
+
+def _key_html(names: Sequence[str]) -> str:
+    key = ", ".join(f"{number} is {name}" for name, number in _stand_ins(names).items())
+    return f"<p>No font for the figures has these names, so {escape(key)}.</p>" if key else ""
+
+
 @styled
 def overview(result: Recommendation) -> Figure:
     """The cap with the kept electrodes, and accuracy against their number."""
-    figure = new_figure(result.info["description"], (10, 4.6))
+    info = _drawable(result.info)
+    figure = new_figure(info["description"], (10, 4.6))
     cap, axes = figure.subplots(1, 2)
-    draw_montage(cap, np.isin(result.info["ch_names"], result.channels), result.info, "Electrodes to keep")
+    draw_montage(cap, np.isin(result.info["ch_names"], result.channels), info, "Electrodes to keep")
     curve, colour = result.curve, COLOURS[result.method]
     _, low, high = np.transpose([result.design.accuracy(hits) for hits in curve["hits"]])
     axes.fill_between(curve["n_channels"], low, high, color=colour, alpha=0.15, lw=0, label="95% interval")
@@ -111,11 +143,12 @@ def overview(result: Recommendation) -> Figure:
 @styled
 def frequencies(result: Recommendation) -> Figure:
     """How often each electrode was chosen; the 40 commonest at most."""
-    figure = new_figure(result.info["description"], (10, 3.4))
+    info, is_kept = _drawable(result.info), np.isin(result.info["ch_names"], result.channels)
+    figure = new_figure(info["description"], (10, 3.4))
     axes = figure.subplots()
     order = np.argsort(-result.frequency, kind="stable")[: min(40, np.count_nonzero(result.frequency))]
-    names = [result.info["ch_names"][index] for index in order]
-    colours = [COLOURS[result.method] if name in result.channels else GREY for name in names]
+    names = [info["ch_names"][index] for index in order]
+    colours = [COLOURS[result.method] if is_kept[index] else GREY for index in order]
     axes.bar(range(len(names)), 100 * result.frequency[order], color=colours)
     axes.set_xticks(range(len(names)), names, rotation=90 if len(names) > 16 else 0)
     axes.set(ylabel="folds (%)", title="How often each electrode was chosen (coloured: in the final choice)")
@@ -143,7 +176,7 @@ def settings_table(settings: Mapping[str, Any]) -> pd.DataFrame:
 def report_html(result: Recommendation, settings: Mapping[str, Any], notes: Sequence[str] = ()) -> str:
     """The whole report, with its pictures embedded. `notes` are the warnings given on the way."""
     return _PAGE.format(
-        colour=GREEN if result.decodable else VERMILION,
+        colour=GREEN if result.decodable and not result.suspects_muscle else VERMILION,
         source=escape(result.info["description"] or "Your recording"),
         trials=escape(", ".join(f"{count} trials of {label}" for label, count in result.trials.items())),
         channels=escape(", ".join(result.channels)),
@@ -155,6 +188,7 @@ def report_html(result: Recommendation, settings: Mapping[str, Any], notes: Sequ
         cautions="".join(f'<p class="verdict caution">{escape(text)}</p>' for text in result.cautions),
         notes="".join(f"<p><strong>Note.</strong> {escape(note)}</p>" for note in notes),
         scope=SCOPE,
+        key=_key_html(result.info["ch_names"]),
         sessions=_sessions_html(result),
         settings=settings_table(settings).to_html(index=False, header=False, border=0, classes="settings"),
     )

@@ -1,4 +1,4 @@
-"""Before choosing electrodes: name the faulty ones, and leave out spoilt and copied trials."""
+"""Before choosing: level the runs, name faulty electrodes, and leave out spoilt and copied trials."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
 from .._problems import listed, option, option_name, warn
 from ..methods._core.covariances import restrict
 from ..methods._core.scoring import FEWEST_TRIALS
-from .design import copied_trials
-from .faults import Fault, amplitudes_of, faulty_electrodes, spoilt_trials
+from .copies import copied_trials
+from .faults import Fault, amplitudes_of, faulty_electrodes, odd_runs, spoilt_trials
 
 FEW_TRIALS = 0.25  # the largest share to leave out as spoilt; more are a trait of the recording
 MOST_NAMED = 10
@@ -40,6 +41,15 @@ class Screening:
     def trials(self) -> np.ndarray:
         """Mask of the trials to go on with."""
         return ~self.spoilt & ~self.copied
+
+
+def levelling(covariances: np.ndarray, metadata: pd.DataFrame | None) -> np.ndarray:
+    """Name each run that is at another gain, and return the factors that undo it, shape (n_trials, 1, 1)."""
+    factors = np.ones((len(covariances), 1, 1))
+    for trials, gain, finding in odd_runs(covariances, metadata):
+        warn(f"{finding}. It is scaled to match them, and the decoder will expect their size.")
+        factors[trials] = gain**-2
+    return factors
 
 
 def screen(

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import sparsebci
@@ -13,6 +14,7 @@ from sparsebci.methods._core.rankings import METHODS
 from sparsebci.tool import cli
 from sparsebci.tool.cli import main
 from synthetic import NAMES, noise, planted, write_run
+from two_days import EVENTS, day, file_of
 
 
 @pytest.fixture
@@ -121,6 +123,59 @@ def test_the_report_warns_of_an_average_reference_and_repeats_the_notes(no_pictu
     assert main(["select", path, "--events", "T1", "T2", "--channels", "2"]) == 0
     page = (tmp_path / "report" / "report.html").read_text()
     assert "a smaller cap cannot repeat" in page and page.count("rank 7 in 8") == 1
+
+
+@pytest.mark.parametrize(
+    ("gain", "cause"), [(1000, "microvolts are read as millivolts"), (4, "another gain")]
+)
+def test_a_file_at_another_gain_is_named_and_scaled(no_pictures, run, tmp_path, capsys, gain, cause):
+    records = []
+    for factor in (1, gain):
+        (folder := tmp_path / str(factor)).mkdir()
+        days = [day(seed, np.arange(12) % 2, 0.3) for seed in range(3)]
+        files = [
+            file_of(folder / f"{n}_raw.fif", X * (factor if n == 1 else 1), y)
+            for n, (X, y) in enumerate(days)
+        ]
+        assert main(["select", *files, *EVENTS, "--channels", "4", "--overwrite"]) == 0
+        records.append((result(tmp_path), sparsebci.load_decoder("report").amplitudes_))
+    (note,) = capsys.readouterr().err.splitlines()
+    assert "File 2, 1_raw.fif, is" in note and cause in note and records[1][0]["left_out"]["spoilt"] == []
+    assert abs(records[0][0]["accuracy"] - records[1][0]["accuracy"]) < 0.06
+    assert records[1][1].max() == pytest.approx(records[0][1].max(), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("source", "flags", "muscle", "words"),
+    [
+        ("muscle", [], "suspected", "muscle is suspected"),
+        ("muscle", ["--exclude", "T8"], "suspected", "muscle is suspected"),
+        ("muscle", ["--band", "8", "44"], "not checked", "That was not checked"),
+        ("brain", [], "not suspected", "too little for muscle"),
+        ("low-passed", [], "not checked", "That was not checked"),
+    ],
+)
+def test_muscle_shows_above_the_rhythms(no_pictures, run, tmp_path, capsys, source, flags, muscle, words):
+    X, y = planted(n_trials=30, n_times=300) if source == "brain" else noise(0, 30, 8, 300)
+    if source != "brain":  # white noise from T8 in one class, which reaches the other electrodes too
+        X[y == 1] += np.linspace(0.5, 3, 8)[:, None] * noise(1, 15, 1, 300)[0]
+    path = tmp_path / "tense_raw.fif"
+    file_of(path, X, y) if source == "low-passed" else write_run(path, X, y, [*NAMES[:7], "T8"])
+    assert main(["select", str(path), *EVENTS, "--channels", "4", *flags]) == 0
+    printed = capsys.readouterr().out
+    assert result(tmp_path)["muscle"] == sparsebci.load_decoder("report").about_["muscle"] == muscle
+    assert words in printed and words in (tmp_path / "report" / "report.html").read_text()
+    assert ("is decodable above chance" in printed) == (muscle != "suspected")
+
+
+def test_names_that_no_font_has_are_numbered_in_the_figures(run, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("sparsebci.plots.style.FONTS", ["DejaVu Sans"])
+    X, y = planted(n_trials=12, n_channels=3, n_times=300)
+    table = pd.DataFrame(10 * np.hstack(list(X)).T, columns=["通道一", "C4", "通道三"])
+    table.assign(marker=np.kron(y + 1, np.arange(300) == 0)).to_csv("脑电.csv", index=False)
+    assert main(["select", "脑电.csv", "--events", "1", "2", "--sfreq", "100", "--eeg-channels", "1-3"]) == 0
+    page = (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
+    assert capsys.readouterr().err == "" and "#1 is 通道一, #3 is 通道三." in page
 
 
 def test_the_flags_keep_up_with_the_library():

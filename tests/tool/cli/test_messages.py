@@ -44,7 +44,7 @@ def test_a_name_of_the_users_that_looks_like_an_option_is_left_alone(tmp_path, c
 
 def test_no_message_of_the_reader_spells_an_option_itself():
     keyword, spelt = re.compile(rf"\b({'|'.join(READING)}|events|band|tmin)="), []
-    for path in (ROOT / "lib" / "sparsebci" / "data" / "reading").rglob("*.py"):
+    for path in (ROOT / "lib" / "sparsebci" / "io").rglob("*.py"):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         docstrings = [node.value for node in nodes if isinstance(node, ast.Expr)]
         texts = [

@@ -22,6 +22,7 @@ from .cells import (
     with_quotes_closed,
 )
 from .header import column_names, find_header
+from .markers import event_name
 
 MAX_BYTES = 500_000_000
 EXPECTED = "a text table"
@@ -109,9 +110,7 @@ def read_table(path: Path) -> Table:
     has_header = bool(names)
     names = names or [f"Column {n}" for n in range(1, max(widths.values()) + 1)]
     _check_quotes(path.name, body)
-    wide = {
-        n: split(body[n], separator)[len(names) : width] for n, width in widths.items() if width > len(names)
-    }
+    wide = {n: split(body[n], separator)[:width] for n, width in widths.items() if width > len(names)}
     if _are_markers(list(wide.values()), names, len(body)):
         warn(
             f"{path.name}: took the cell beyond the header's last in {len(wide)} rows, "
@@ -156,15 +155,22 @@ def _check_quotes(name: str, body: dict[int, str]) -> None:
             )
 
 
-def _are_markers(extras: list[list[str]], names: list[str], n_rows: int) -> bool:
-    """Whether the cells by which some rows exceed the header are events, as Muse's programs append them.
+def _are_markers(rows: list[list[str]], names: list[str], n_rows: int) -> bool:
+    """Whether the cell by which `rows` exceed the header is an event, as Muse's programs append it.
 
-    If markers have a column already, a number beyond it was more likely pushed there by a decimal comma.
+    A decimal comma makes a row longer too, but then the cell is a sample, or the row's own marker pushed on.
     """
-    if not 0 < len(extras) < n_rows / 2 or any(len(cells) != 1 for cells in extras):
+    if not rows or any(len(row) != len(names) + 1 for row in rows):
         return False
-    has_markers = MARKER in map(kind_of, names)
-    return not (has_markers and any(NUMBER.fullmatch(cell.strip()) for (cell,) in extras))
+    events = [row for row in rows if not _is_background(row[-1])]
+    if MARKER not in map(kind_of, names):
+        return 0 < len(events) < n_rows / 2
+    is_free = [not NUMBER.fullmatch(row[-1].strip()) or _is_background(row[-2]) for row in events]
+    return len(events) == len(rows) < n_rows / 2 and all(is_free)
+
+
+def _is_background(cell: str) -> bool:
+    return event_name(cell) in ("", "0")
 
 
 def _check_shape(name: str, n_columns: int, widths: dict[int, int], header_line: int) -> None:

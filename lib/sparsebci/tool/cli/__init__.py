@@ -11,13 +11,14 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from ..._problems import options_spelt
+from ..._problems import listed, options_spelt
 from .arguments import parser
 from .messages import as_flag
 
 # Command -> the module that has a function of its name. Only that one is imported.
 MODULES = {"select": ".select", "predict": ".predict", "datasets": ".datasets", "download": ".datasets"}
 INTERRUPTED = 130  # as shells report Ctrl-C
+USE_LESS = "Close other programs, or give fewer files, fewer channels (--eeg-channels) or a shorter --window."
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,14 +27,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Redirected output has the system's encoding, which on Windows lacks most characters.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    options = parser().parse_args(arguments)
     try:
-        _run(parser().parse_args(arguments))
+        _run(options)
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough. Python would flush once more on leaving, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (ValueError, OSError, ImportError, MemoryError) as error:
+    except (ValueError, OSError, ImportError) as error:
         _say(f"sparsebci: error: {error}")
+        return 1
+    except MemoryError:
+        files = getattr(options, "files", None)
+        _say(f"sparsebci: error: The memory ran out{f' on {listed(files, 3)}' if files else ''}. {USE_LESS}")
         return 1
     except KeyboardInterrupt:
         _say("sparsebci: interrupted")

@@ -5,7 +5,10 @@ from __future__ import annotations
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import mne
 
 REPORT_FILES = ("report.html", "result.json", "decoder.json")
 
@@ -24,6 +27,11 @@ def parse_events(pairs: list[str] | None) -> dict[str, str] | None:
         if not event or not label or events.setdefault(event, label) != label:
             raise ValueError(f"Expected each event once, as EVENT=CLASS (for example T1=left); got {pair!r}.")
     return events or None
+
+
+def name_files(epochs: mne.BaseEpochs, options: Namespace) -> None:
+    """Add each trial's file to the metadata, so that a note can name it."""
+    epochs.metadata["file"] = [Path(options.files[run - 1]).name for run in epochs.metadata["run"]]
 
 
 def check_destinations(paths: list[Path], options: Namespace) -> None:

@@ -17,14 +17,15 @@ import numpy as np
 from ... import data
 from ..._files import write_atomically
 from ..._problems import BandTooHighError, listed, option, warn
-from ...evaluation.statistics import Estimate, accuracy_interval, chance_level
-from ...methods._core.inputs import find_channels, read_trials
+from ...evaluation.statistics import accuracy_interval, chance_level
+from ...methods._core.inputs import find_channels
 from ...methods._core.scoring import has_rare_class
+from ..comparison import Doubt
 from ..decoder import Decoder, class_names, fingerprints, load_decoder
 from ..design import Design
-from ..faults import Fault, spoilt_trials
+from ..verdict import expected, judge
 from .arguments import READING
-from .options import REPORT_FILES, check_destinations, given, parse_events
+from .options import REPORT_FILES, check_destinations, given, name_files, parse_events
 
 NO_LABEL = "?"
 FOR_EACH_FILE = ("event_table", "labels", "sessions")  # these options do not describe --adapt-from's files
@@ -34,48 +35,38 @@ def predict(options: Namespace) -> None:
     """Run the command."""
     decoder, target = load_decoder(options.report), _target(options)
     check_destinations([target], options)  # before the work, and again after it
-    rows = find_channels(options.exclude or [], decoder.ch_names_)
-    without = [name for row, name in enumerate(decoder.ch_names_) if row in rows]
+    without = _excluded(decoder, options)
     channels = [name for name in decoder.ch_names_ if name not in without]
-    if not channels:
-        raise ValueError(f"--exclude leaves none of the decoder's electrodes, {listed(without)}.")
-    reading = given(options, READING)
     events = _events(decoder, options)
-    epochs = _read(decoder, channels, options.files, events, reading, options.no_filter)
-    _warn_of_the_files(decoder, channels, epochs, events, options)
+    epochs = _read(decoder, channels, options.files, events, given(options, READING), options.no_filter)
+    name_files(epochs, options)
+    doubts = _doubts_of_the_files(decoder, channels, epochs, events, options)
 
-    faults = decoder.faults(epochs, without)  # first, since adapting would take them for the new normal
+    calibration = epochs if options.adapt else None
     if options.adapt_from:
         calibration = _calibration(decoder, channels, events, options)
-        decoder.adapt(calibration, without)
-        faults += decoder.faults(epochs, without)
-    elif options.adapt:
-        decoder.adapt(epochs, without)
-    probabilities = decoder.predict_proba(epochs, without)
-    spoilt = spoilt_trials(read_trials(epochs, kept=channels).covariances())
-    if spoilt.any():
-        numbers = listed(np.flatnonzero(spoilt) + 1)
-        warn(
-            f"Spoilt by a burst or a dropout, so not to be trusted, and marked in the table: trial {numbers}."
-        )
+    judged = judge(decoder, epochs, without, calibration, doubts)
 
-    table = _table(decoder, epochs, probabilities, _doubts(faults, spoilt), options.files)
+    table = _table(decoder, epochs, judged.probabilities, judged.column)
     check_destinations([target], options)
     write_atomically(target, table)
     print(f"Data: {epochs.info['description']}; {len(epochs)} trials, on {', '.join(channels)}")
-    _print_result(decoder, decoder.classes_[probabilities.argmax(axis=1)], class_names(epochs))
-    if faults:
-        print(
-            f"These predictions can't be trusted: check {listed(dict.fromkeys(f.channel for f in faults))}."
-        )
-    if options.adapt or options.adapt_from:
-        source = calibration.info["description"] if options.adapt_from else "these trials"
-        print(
-            f"Adapted to {source}, without labels. That is right only if they mix the classes as in training."
-        )
-    elif not faults and decoder.has_shifted(epochs, without):
-        print("This session has shifted from that of training. If it mixes the classes, add --adapt.")
-    print(f"\nWrote {target}")
+    _print_result(decoder, decoder.classes_[judged.probabilities.argmax(axis=1)], class_names(epochs))
+    print(f"\nWrote {target}\n\n{judged.verdict}")
+
+
+def _excluded(decoder: Decoder, options: Namespace) -> list[str]:
+    """The decoder's electrodes that --exclude names."""
+    asked = options.exclude or []
+    rows = find_channels(asked, decoder.ch_names_)
+    without = [name for row, name in enumerate(decoder.ch_names_) if row in rows]
+    if len(without) == len(decoder.ch_names_):
+        raise ValueError(f"--exclude leaves none of the decoder's electrodes, {listed(without)}.")
+    # With these options it also tells the reader which channels to pass over, and the reader checks it.
+    if None in rows and not (options.names or options.channels):
+        others = [name for name, row in zip(asked, rows, strict=True) if row is None]
+        warn(f"{option(exclude=others)} changes nothing: the decoder reads {listed(decoder.ch_names_)}.")
+    return without
 
 
 def _target(options: Namespace) -> Path:
@@ -144,51 +135,52 @@ def _calibration(decoder: Decoder, channels: list[str], events: Any, options: Na
     return epochs
 
 
-def _warn_of_the_files(
+def _doubts_of_the_files(
     decoder: Decoder, channels: list[str], epochs: mne.BaseEpochs, events: Any, options: Namespace
-) -> None:
+) -> list[Doubt]:
     """Say what may be amiss, though the files could be read."""
-    if not (options.names or options.channels):
-        sound = epochs.ch_names
-        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
-            window = decoder.tmin, decoder.tmax, None
-            sound = data.read_recording(options.files, events, *window, **given(options, READING)).ch_names
-        if doubtful := [name for name in epochs.ch_names if name not in sound]:
-            warn(
-                f"The decoder needs {listed(doubtful)}, marked bad or unlike EEG here. Expect worse results."
-            )
     if any(re.fullmatch(r"(Column|Channel) \d+", name) for name in channels):
         warn("The decoder's electrodes are known only by number. Check that each is wired as before.")
     if not events and (others := set(epochs.event_id) - {*decoder.classes_, NO_LABEL, "cue"}):
         warn(f"The decoder knows no class {listed(sorted(others))}, so those cues count as without a label.")
+    doubts = []
+    if not (options.names or options.channels) and (bad := _marked_bad(decoder, epochs, events, options)):
+        note = f"The decoder needs {listed(bad)}, marked bad or unlike EEG here. Expect worse results."
+        doubts += [Doubt(f"faulty electrode {name}", note) for name in bad]
     if np.isin(class_names(epochs), decoder.classes_).any():
-        _warn_if_learnt_from(decoder.about_, fingerprints(epochs, channels), options.files)
+        doubts += _learnt_from(decoder.about_, fingerprints(epochs, channels), options.files)
+    return doubts
 
 
-def _warn_if_learnt_from(about: dict[str, Any], prints: list[str], files: list[str]) -> None:
+def _marked_bad(decoder: Decoder, epochs: mne.BaseEpochs, events: Any, options: Namespace) -> list[str]:
+    """The electrodes that the reader would have left out, had they not been asked for by name."""
+    reading = given(options, READING)
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+        sound = data.read_recording(
+            options.files, events, decoder.tmin, decoder.tmax, None, **reading
+        ).ch_names
+        return [name for name in epochs.ch_names if name not in sound]
+    return []
+
+
+def _learnt_from(about: dict[str, Any], prints: list[str], files: list[str]) -> list[Doubt]:
+    reason = "the accuracy flatters"
     if "fingerprints" in about:
-        if n_seen := sum(each in about["fingerprints"] for each in prints):
-            warn(f"The decoder learnt from {n_seen} of these very trials, so the accuracy flatters.")
+        learnt = set(about["fingerprints"])
+        if n_seen := sum(each in learnt for each in prints):
+            return [Doubt(reason, f"The decoder learnt from {n_seen} of these very trials, so {reason}.")]
     elif seen := [Path(name).name for name in files if Path(name).name in about.get("files", ())]:
         # A file of version 1 knows its recordings by name alone.
-        warn(f"The decoder learnt from a file called {listed(seen)}. If this is it, the accuracy flatters.")
+        warn(f"The decoder learnt from a file called {listed(seen)}. If this is it, {reason}.")
+    return []
 
 
-def _doubts(faults: list[Fault], spoilt: np.ndarray) -> list[str]:
-    """Why each trial's prediction can't be trusted; empty if there is no reason."""
-    names = list(dict.fromkeys(fault.channel for fault in faults))
-    always = [f"faulty electrode {name}" for name in names]
-    return ["; ".join([*always, "spoilt trial"] if is_spoilt else always) for is_spoilt in spoilt]
-
-
-def _table(
-    decoder: Decoder, epochs: mne.BaseEpochs, probabilities: np.ndarray, doubts: list[str], files: list[str]
-) -> bytes:
+def _table(decoder: Decoder, epochs: mne.BaseEpochs, probabilities: np.ndarray, doubts: list[str]) -> bytes:
     """The content of the CSV file."""
     labels = class_names(epochs)
     columns = {
         "trial": range(1, len(epochs) + 1),
-        "file": [Path(files[run - 1]).name for run in epochs.metadata["run"]],
+        "file": epochs.metadata["file"],
         "seconds": [f"{sample / epochs.info['sfreq']:.3f}" for sample in epochs.events[:, 0]],
         "label": np.where(np.isin(labels, decoder.classes_), labels, ""),
         "predicted": decoder.classes_[probabilities.argmax(axis=1)],
@@ -217,7 +209,7 @@ def _print_result(decoder: Decoder, predicted: np.ndarray, labels: np.ndarray) -
     if known.any():
         scores[f"{len(hits)} labelled trials"] = f"{accuracy_interval(100 * float(hits.mean()), len(hits))}"
     if about:
-        scores["Expected"] = f"{Estimate(*100 * np.array([about['accuracy'], *about['accuracy_interval']]))}"
+        scores["Expected"] = f"{expected(about, 'accuracy')}"
     if known.any():
         scores["Chance"] = f"{chance_level(truth):.1f}"
     if known.any() and has_rare_class(truth):
@@ -229,5 +221,3 @@ def _print_result(decoder: Decoder, predicted: np.ndarray, labels: np.ndarray) -
     )
     for name, score in scores.items():
         print(f"  {name:22}{score}")
-    if about.get("decodable") is False:
-        print("The training recordings were not decodable above chance, so don't rely on these predictions.")

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import warnings
 from argparse import Namespace
 from importlib.metadata import version
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -13,25 +15,34 @@ import numpy as np
 
 from ... import data
 from ..._files import write_atomically
-from ..._problems import listed
+from ..._problems import listed, warn
 from ...evaluation.statistics import Estimate
 from ..decoder import fingerprints
+from ..muscle import band_above
 from ..recommendation import Recommendation, recommend
 from ..report import SCOPE, report_html, score_table, session_table
 from .arguments import READING
-from .options import REPORT_FILES, check_destinations, given, parse_events
+from .options import REPORT_FILES, check_destinations, given, name_files, parse_events
 
 RESULT_FORMAT_VERSION = 1
 LIBRARIES = ("sparsebci", "numpy", "scipy", "scikit-learn", "mne")
 # What the decoder's file repeats of result.json.
-ABOUT = ("accuracy", "accuracy_interval", "chance", "decodable")
+ABOUT = (
+    "accuracy",
+    "accuracy_interval",
+    "balanced_accuracy",
+    "balanced_accuracy_interval",
+    "chance",
+    "decodable",
+    "muscle",
+)
 
 
 def select(options: Namespace) -> None:
     """Run the command. The files are written first, so that they exist even if no one reads the output."""
     targets = [options.out / name for name in REPORT_FILES]
     check_destinations(targets, options)  # before the work, and again after it
-    epochs = _read(options)
+    epochs = _read(options, _window(options))
     result = recommend(
         epochs,
         options.budget,
@@ -40,6 +51,7 @@ def select(options: Namespace) -> None:
         must_keep=options.must_keep,
         available=options.available,
         keep_spoilt=options.keep_spoilt,
+        above=_above_the_rhythms(options, epochs.info["sfreq"]),
     )
     settings = _settings(options, result)
     record = _record(result, settings)
@@ -53,10 +65,23 @@ def select(options: Namespace) -> None:
     page = report_html(result, settings | {"versions": record["versions"]}, options.notes)
     texts = [page, json.dumps(record, indent=2) + "\n", decoder.to_json()]
     check_destinations(targets, options)
+    _set_aside_predictions(options.out)
     for path, text in zip(targets, texts, strict=True):
         write_atomically(path, text.encode(errors="replace"))
     _print_result(result)
     print(f"\nWrote {listed(targets)}")
+
+
+def _set_aside_predictions(folder: Path) -> None:
+    """Move the tables of a decoder that is about to be replaced, which would pass for the new one's."""
+    tables = sorted(folder.glob("*_predictions.csv"))
+    if not tables or not (folder / "decoder.json").exists():
+        return
+    aside = next(path for number in count(1) if not (path := folder / f"earlier-{number}").exists())
+    aside.mkdir()
+    for table in tables:
+        table.rename(aside / table.name)
+    warn(f"Moved the old decoder's predictions to {aside}: {listed(table.name for table in tables)}.")
 
 
 def _window(options: Namespace) -> dict[str, Any]:
@@ -64,17 +89,27 @@ def _window(options: Namespace) -> dict[str, Any]:
     return {"band": None if options.no_filter else tuple(options.band), "tmin": tmin, "tmax": tmax}
 
 
-def _read(options: Namespace) -> mne.BaseEpochs:
+def _read(options: Namespace, window: dict[str, Any]) -> mne.BaseEpochs:
     if options.demo == bool(options.files):
         raise ValueError("Give either the recordings' files, before --events, or --demo for simulated EEG.")
     if options.demo:
-        return data.load("simulated-mi", 1, n_trials=80, n_sessions=1, **_window(options))
+        return data.load("simulated-mi", 1, n_trials=80, n_sessions=1, **window)
     events = parse_events(options.events)
-    return data.read_recording(options.files, events, **_window(options), **given(options, READING))
+    epochs = data.read_recording(options.files, events, **window, **given(options, READING))
+    name_files(epochs, options)
+    return epochs
+
+
+def _above_the_rhythms(options: Namespace, sfreq: float) -> mne.BaseEpochs | None:
+    """The same trials in the band where muscle shows, if the recording has one."""
+    if (band := band_above(_window(options)["band"], sfreq)) is None:
+        return None
+    with warnings.catch_warnings(action="ignore"):  # all was said at the first reading
+        return _read(options, _window(options) | {"band": band})
 
 
 def _print_result(result: Recommendation) -> None:
-    counts = ", ".join(f"{count} trials of {label}" for label, count in result.trials.items())
+    counts = ", ".join(f"{size} trials of {label}" for label, size in result.trials.items())
     print(f"Data: {result.info['description']}; {counts}")
     print(f"\nElectrodes to keep, best first: {', '.join(result.channels)}\n")
     beside = ", then balanced accuracy" if result.has_rare_class else ""
@@ -122,7 +157,9 @@ def _record(result: Recommendation, settings: dict[str, Any]) -> dict[str, Any]:
         **{f"accuracy_{key}": estimate for key, estimate in result.baselines.items()},
         "balanced_accuracy": result.balanced["chosen"],
         **{f"across_sessions_{way}": estimate for way, estimate in result.sessions.items()},
+        **({"above_rhythms": result.muscle.accuracy} if result.muscle else {}),
     }
+    muscle = "suspected" if result.suspects_muscle else "not suspected" if result.muscle else "not checked"
     record: dict[str, Any] = {"format_version": RESULT_FORMAT_VERSION, "channels": result.channels}
     for name, (value, low, high) in estimates.items():
         record |= {name: value / 100, f"{name}_interval": [low / 100, high / 100]}
@@ -130,6 +167,7 @@ def _record(result: Recommendation, settings: dict[str, Any]) -> dict[str, Any]:
     return record | {
         "chance": result.chance / 100,
         "decodable": bool(result.decodable),
+        "muscle": muscle,
         "judged_by": "balanced_accuracy" if result.has_rare_class else "accuracy",
         "doubt": result.design.doubt or None,
         "faulty_electrodes": {fault.channel: fault.kind for fault in result.faults},
