@@ -23,6 +23,8 @@ COMMANDS = {
     "test": "run the tests, with --slow also those in a browser; further arguments go to pytest",
     "student": "write clean notebooks to hand out, without solutions, answers or outputs",
     "slides": "execute the notebooks, and write a deck of slides for each that needs no network",
+    "homework": "write the students' copies of the assignments, without solutions or hidden tests",
+    "grade": "mark a folder of handed-in notebooks; this runs the students' code with your rights",
     "notebooks": "make the notebooks from their sources in notebooks/source/, without running them",
     "animation": "record the README's animation of the explorer; needs Chromium",
     "setup": "only install the environment",
@@ -50,6 +52,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     commands["site"].set_defaults(publish=False)
     _add_slides_options(commands["slides"])
     _add_student_options(commands["student"])
+    _add_homework_options(commands["homework"])
+    _add_grade_options(commands["grade"])
     _add_only(commands["notebooks"])
     commands["notebooks"].add_argument("--overwrite", action="store_true", help="drop edits made in Jupyter")
 
@@ -71,6 +75,13 @@ def positive(text: str) -> int:
     """A count or a time-out; argparse reports the error."""
     if int(text) < 1:
         raise argparse.ArgumentTypeError("give at least 1")
+    return int(text)
+
+
+def seed(text: str) -> int:
+    """A seed for NumPy; argparse reports the error."""
+    if int(text) < 0:
+        raise argparse.ArgumentTypeError("give 0 or more")
     return int(text)
 
 
@@ -126,6 +137,26 @@ def _add_student_options(parser: argparse.ArgumentParser) -> None:
     add("--record", action="store_true", help="only write the sources from the notebooks as they are now")
 
 
+def _add_homework_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", nargs="?", type=Path, default=ROOT / "student", metavar="DIR")
+    add("--only", nargs="+", default=[], metavar="WEEK", help="assignments by week or name")
+    add("--nbgrader", action="store_true", help="write your own versions, with solutions, for nbgrader")
+    add("--seed", type=seed, help="of the hidden tests, with --nbgrader (by default a random one)")
+
+
+def _add_grade_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="with the students' names in its files' or folders' names")
+    add(
+        "--only", nargs=1, default=[], metavar="WEEK", help="the assignment (by default the commonest in DIR)"
+    )
+    add("--seed", type=seed, help="of the hidden tests (by default a random one, kept for later runs)")
+    add("--timeout", type=positive, default=30, metavar="SECONDS", help="limit for one cell (30)")
+    add("--at-once", type=positive, metavar="N", help="students side by side (one a core, up to 4)")
+    add("--out", type=Path, metavar="DIR", help="where the marks go (by default DIR_marks, beside DIR)")
+
+
 def main(arguments: list[str]) -> int:
     """Run a command and return its exit status."""
     options = parse(arguments)
@@ -155,6 +186,8 @@ def extras_for(options: argparse.Namespace) -> set[str]:
     extras = {"notebooks", *options.extra}
     if options.command in ("test", "animation") or getattr(options, "check", False) or "dev" in extras:
         extras |= set(EXTRAS)
+    if options.command in ("homework", "grade"):
+        extras.add("grading")
     if getattr(options, "scheduler", None) or os.environ.get("SPARSEBCI_SCHEDULER"):
         extras.add("dask")
     return extras

@@ -84,6 +84,45 @@ def student(options: Namespace, root: Path) -> None:
         write_handouts(root, options.folder.resolve(), keep_edits=options.keep_edits)
 
 
+def homework(options: Namespace, root: Path) -> None:
+    """Write the students' copies of the assignments, or the teacher's."""
+    _require_nbgrader()
+    from .homework import new_seed, write_copies, write_course
+
+    folder = options.folder.resolve()
+    if not options.nbgrader:
+        write_copies(root, folder, options.only)
+    elif folder == root / "student":
+        raise Failure("These hold the solutions, so they can't go to student/. Name your course's folder.")
+    else:
+        write_course(root, folder, new_seed() if options.seed is None else options.seed, options.only)
+
+
+def grade(options: Namespace, root: Path) -> None:
+    """Mark the handed-in notebooks."""
+    _require_nbgrader()
+    from . import grading
+
+    os.environ.update(own_kernel_first())  # nbgrader calls the command alembic
+    folder = options.folder.resolve()
+    out = (options.out or folder.with_name(f"{folder.name}_marks")).resolve()
+    settings = {"only": options.only, "seed": options.seed, "at_once": options.at_once}
+    rows = grading.grade(root, folder, out, seconds=options.timeout, **settings)
+    problems, open_rows = (
+        sum(bool(row.get("problem")) for row in rows),
+        sum(not row.get("total") for row in rows),
+    )
+    print(f"Students: {len(rows)}. With a problem: {problems}. Waiting for your mark: {open_rows}.")
+    print(f"Marks: {out / 'marks.csv'}\nFeedback: {out / 'feedback'}")
+    if open_rows:
+        print(f"Fill in the column 'written' by {out / 'marking_guide.md'}, then run this again.")
+
+
+def _require_nbgrader() -> None:
+    if not find_spec("nbgrader"):
+        raise Failure('Homework needs nbgrader. In the checkout, run: pip install ".[grading]"')
+
+
 def animation(options: Namespace, root: Path) -> None:
     """Record figures/explorer.gif."""
     if not find_spec("playwright"):

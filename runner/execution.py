@@ -45,7 +45,7 @@ class Kernels:
         self.variables, self.at_once, self.stopped = variables, at_once, False
         self.processes: list[Any] = []
 
-    def manager(self, folder: Path, variables: dict[str, str]) -> type[AsyncKernelManager]:
+    def manager(self, folder: Path, variables: dict[str, str], **launch: Any) -> type[AsyncKernelManager]:
         """A kernel manager that starts in `folder`; papermill would move the whole process there."""
         kernels = self
 
@@ -59,7 +59,7 @@ class Kernels:
 
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 options |= {"cwd": str(folder), "env": {**os.environ, **kernels.variables, **variables}}
-                await super().start_kernel(**options)
+                await super().start_kernel(**options, **launch)
                 kernels.processes.append(self.provisioner.process)  # type: ignore[union-attr]
                 if kernels.stopped:
                     kernels.stop()

@@ -7,6 +7,7 @@ So the handouts come from the lessons' sources.
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -58,6 +59,11 @@ def handout_of(source: NotebookNode) -> NotebookNode:
         if is_step(cell):
             cell.source = blank(cell.source)
     return handout
+
+
+def without_exams(markdown: str) -> str:
+    """A page of the manual as students may see it."""
+    return re.sub(r'(?s)<details class="exam">.*?</details>', "", markdown)
 
 
 def _blanked(notebook: NotebookNode, course: Iterable[NotebookNode]) -> NotebookNode:
