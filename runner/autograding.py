@@ -53,10 +53,12 @@ class _LimitedExecute(Execute):
             raise
 
     def output(self, outs: list[NotebookNode], msg: Any, display_id: Any, cell_index: int) -> Any:
-        self.printed[cell_index] = self.printed.get(cell_index, 0) + len(str(msg["content"]))
+        size = len(str(msg["content"]))
+        self.printed[cell_index] = self.printed.get(cell_index, 0) + size
         if self.printed[cell_index] > MOST_OUTPUT:
             self.problems.append("A cell's output was too large, and was cut.")
-            if msg["msg_type"] != "error":
+            # nbgrader gives full marks for a test that shows neither an error nor its points.
+            if msg["msg_type"] != "error" and (msg["msg_type"] != "execute_result" or size > MOST_OUTPUT):
                 return None
         return super().output(outs, msg, display_id, cell_index)
 

@@ -112,7 +112,7 @@ def test_each_student_gets_their_own_marks_and_reason(root):
     hand_in(root, "deleted.ipynb", change=lambda cells: cells.pop(2))
     hand_in(root, "empty.ipynb", change=list.clear)
     hand_in(root, "crash.ipynb", f"{RIGHT}\nimport os; os._exit(1)", "Still read.")
-    hand_in(root, "flood.ipynb", f"{RIGHT}\nprint('x' * 20_000_000)")
+    hand_in(root, "flood.ipynb", "def double(x): return display('x' * 4_000_000) or 2 * abs(x)")
     hand_in(root, "twice_hw1.ipynb", RIGHT)
     hand_in(root, "twice_hw1 (1).ipynb")
     (root / "class" / "007.pdf").write_bytes(b"%PDF\xff")
@@ -130,7 +130,7 @@ def test_each_student_gets_their_own_marks_and_reason(root):
         "deleted": ("0", "0", "0", ""),
         "empty": ("0", "0", "0", "The notebook has no cell of hw1."),
         "crash": ("0", "", "", "The kernel died. No test counts."),
-        "flood": ("7", "0", "7", "A cell's output was too large, and was cut."),
+        "flood": ("3.5", "0", "3.5", "A cell's output was too large, and was cut."),
         "twice": ("0", "0", "0", "There are 2 different notebooks. Keep one, and run again."),
         "'007": ("0", "0", "0", "No file is a readable notebook."),
         "list": ("0", "0", "0", "No file is a readable notebook."),
