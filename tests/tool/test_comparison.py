@@ -9,6 +9,7 @@ from scipy.linalg import eigvalsh
 from sparsebci import load
 from sparsebci.data import DataWarning
 from sparsebci.tool import comparison
+from sparsebci.tool.adaptation import doubt_from_scores
 from sparsebci.tool.decoder import Decoder
 from synthetic import covariances, noise
 from two_days import CAP, day, epochs_of, with_fault
@@ -68,3 +69,20 @@ def test_c3_and_c4_of_a_real_run(real_data):
     assert decoder.faults(later) == []
     later.rename_channels({"C3": "C4", "C4": "C3"})
     assert [fault[:2] for fault in decoder.faults(later)] == [("C4", "swapped"), ("C3", "swapped")]
+
+
+def test_a_loud_electrode_is_not_swapped_with_one_that_was_always_louder():
+    def cap(*sizes):
+        return np.outer(sizes, sizes) * (0.3 + 0.7 * np.eye(4))
+
+    found = comparison.compare(np.array([cap(5, 2, 1, 1)] * 10), CAP[:4], np.ones(4), cap(1, 2, 1, 1))
+    assert [fault[:2] for fault in found.faults] == [("FC3", "gain")]
+
+
+@pytest.mark.parametrize(
+    ("n_first", "spread", "is_doubted"),
+    [(16, 0.7, True), (16, 0.9, False), (15, 0.7, False), (10, 0.3, True)],
+)
+def test_unlabelled_scores_that_are_narrow_and_one_sided_speak_against_adapting(n_first, spread, is_doubted):
+    scores, adapted = np.eye(2)[(np.arange(20) >= n_first) * 1], spread * np.tile([[1, -1], [-1, 1]], (10, 1))
+    assert bool(doubt_from_scores(scores, adapted, 1)) == is_doubted

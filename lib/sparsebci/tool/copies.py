@@ -66,13 +66,17 @@ def _fingerprints(epochs: mne.BaseEpochs, kinds: np.ndarray, channels: np.ndarra
     frequencies of a trial, and is taken out.
     """
     rows = np.flatnonzero(channels)[:: (channels.sum() - 1) // COPY_CHANNELS + 1]
-    trials = epochs.get_data(copy=False, verbose="error")[:, rows]
-    hertz, power = signal.periodogram(trials, epochs.info["sfreq"], window="hann")
+    trials, sfreq = epochs.get_data(copy=False, verbose="error"), epochs.info["sfreq"]
+    hertz = np.fft.rfftfreq(trials.shape[2], 1 / sfreq)
     low, high = pass_band(epochs.info) or IMAGERY.band or (None, None)
     inside = (hertz >= (low or 0)) & (hertz <= (high or np.inf))
     if inside.sum() < 2:
         return np.zeros((len(trials), 1))
-    spectra = np.log(power[..., inside] + 1e-12 * power.mean())
+    # A channel at a time, since the FFT takes several times the memory of its input.
+    power = np.stack(
+        [signal.periodogram(trials[:, row], sfreq, "hann")[1][:, inside] for row in rows], axis=1
+    )
+    spectra = np.log(power + 1e-12 * power.mean())
     spectra -= spectra.mean(axis=2, keepdims=True)
     for kind in np.unique(kinds):
         spectra[kinds == kind] -= np.median(spectra[kinds == kind], axis=0)
