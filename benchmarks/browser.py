@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -45,18 +45,18 @@ class Move:
 
 
 @contextmanager
-def run_in_lab(path: Path, parameters: Mapping[str, Any]) -> Iterator[Page]:
-    """Open a copy of a notebook in a JupyterLab of its own, and run all its cells."""
+def run_in_lab(path: Path, parameters: Mapping[str, Any], tab: Page | None = None) -> Iterator[Page]:
+    """Open a copy of a notebook in a JupyterLab of its own, and run all its cells. By default in Chromium."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder = Path(name)
         write_notebook(folder / "work" / path.name, with_parameters(path, parameters))
-        with _lab_server(folder) as (address, token), new_page() as page:
+        with _lab_server(folder) as (address, token), nullcontext(tab) if tab else new_page() as page:
             page.goto(f"{address}lab/tree/{path.name}?token={token}")
             page.wait_for_function(
                 "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
             )
             page.evaluate(
-                "void jupyterapp.commands.execute('notebook:run-all-cells').finally(() => window.ran = true)"
+                "() => { jupyterapp.commands.execute('notebook:run-all-cells').finally(() => ran = true) }"
             )
             page.wait_for_function("window.ran", timeout=RUN_SECONDS * 1000, polling=250)
             page.wait_for_function(

@@ -1,4 +1,4 @@
-"""Frames a second while the mouse drags an explorer's slider, beside a bare slider in the same page."""
+"""Frames a second while the mouse drags a slider or a replay plays, beside a bare slider in the same page."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,8 @@ EXPLORERS = {
     "two filters": "path_explorer(2, interactive=interactive)",
     "two selectors": "budget_explorer(interactive=interactive)",
 }
+REPLAYS = {"speller": "study.speller()", "cursor": "study.cursor()"}
+_STUDY = 'from sparsebci.course.replays import Study\nstudy = Study("simulated", interactive=interactive)'
 _PARAMETERS = 'dataset = "auto"\nmode = "quick"\ninteractive = True'
 _SETUP = f"import sys\nsys.path.append({str(ROOT / 'tests')!r})\nfrom made_up_paths import *"
 _ADD_BARE_SLIDER = """slider => {
@@ -41,7 +44,7 @@ _ADD_BARE_SLIDER = """slider => {
 # A frame counts if it shows another stop than the last. An explorer draws all its views with the cursor.
 _COUNT_FRAMES = """slider => {
     const cursor = slider.closest(".sbx")?.querySelector(".sbx-curve .sbx-cursor");
-    const shown = () => cursor?.getAttribute("d") ?? slider.value;
+    const shown = () => (cursor && !slider.closest(".sbx-replay") ? cursor.getAttribute("d") : slider.value);
     const count = (slider.count = { frames: 0, running: true });
     (async () => {
         for (let before = shown(); count.running; ) {
@@ -50,12 +53,22 @@ _COUNT_FRAMES = """slider => {
         }
     })();
 }"""
+# While a replay plays, each frame runs its clock.
+_PLAYING_RATE = """async (play, seconds) => {
+    play.click();
+    let frames = 0;
+    const start = performance.now();
+    for (; performance.now() < start + 1000 * seconds; frames++) await new Promise(requestAnimationFrame);
+    const playing = play.textContent === "Pause";
+    play.click();
+    return playing ? frames / seconds : 0;
+}"""
 
 
 def run() -> Iterator[dict[str, Any]]:
-    """One row for each kind of explorer, in JupyterLab and on a page."""
+    """One row for each kind of explorer, and three for each replay, in JupyterLab and on a page."""
     cells = [new_markdown_cell("# Sliders"), new_code_cell(_PARAMETERS, metadata={"tags": ["parameters"]})]
-    cells += [new_code_cell(source) for source in [_SETUP, *EXPLORERS.values()]]
+    cells += [new_code_cell(source) for source in [_SETUP, *EXPLORERS.values(), _STUDY, *REPLAYS.values()]]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "notebooks", "01_sliders.ipynb")
@@ -70,31 +83,41 @@ def run() -> Iterator[dict[str, Any]]:
 
 
 def _rows(page: Page, where: str) -> Iterator[dict[str, Any]]:
-    for number, name in enumerate(EXPLORERS):
+    for number, name in enumerate([*EXPLORERS, *REPLAYS]):
         explorer = page.locator(LINKED).nth(number)
         for _ in range(3):  # JupyterLab lays cells out as they come into view
             explorer.evaluate("root => root.scrollIntoView({block: 'center', behavior: 'instant'})")
             page.wait_for_timeout(300)
-        slider, bare = explorer.get_by_role("slider"), page.locator("#bare")
-        slider.evaluate(_ADD_BARE_SLIDER)
-        rounds = [(frame_rate(slider), frame_rate(bare)) for _ in range(ROUNDS)]
+        sliders, bare = explorer.get_by_role("slider"), page.locator("#bare")
+        rates = {name: partial(frame_rate, sliders.last)}
+        if name in REPLAYS:
+            rates[f"{name}, scrubbed"] = partial(frame_rate, sliders.first)
+            rates[f"{name}, playing"] = partial(_playing_rate, explorer)
+        sliders.last.evaluate(_ADD_BARE_SLIDER)
+        for what, rate in rates.items():
+            rounds = [(rate(), frame_rate(bare)) for _ in range(ROUNDS)]
+            ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+            yield {
+                "where": where,
+                "picture": what,
+                "frames a second": ours,
+                "bare slider": theirs,
+                "share": ours / theirs,
+                "met": ours >= WANTED_RATE or ours >= WANTED_SHARE * theirs > 0,
+            }
         bare.evaluate("bare => bare.remove()")
-        ours, theirs = map(statistics.median, zip(*rounds, strict=True))
-        yield {
-            "where": where,
-            "explorer, 118 channels": name,
-            "frames a second": ours,
-            "bare slider": theirs,
-            "share": ours / theirs,
-            "met": ours >= WANTED_RATE or ours >= WANTED_SHARE * theirs > 0,
-        }
+
+
+def _playing_rate(replay: Locator) -> float:
+    replay.get_by_label("Time", exact=True).fill("200")
+    return replay.locator(".sbx-play").evaluate(_PLAYING_RATE, SECONDS)
 
 
 def frame_rate(slider: Locator) -> float:
     """Drag to and fro over the whole range, to another stop at every move."""
     box, mouse, last = slider.bounding_box(), slider.page.mouse, slider_position(slider)[1]
     assert box
-    moves, y = min(last, 40) // 2, box["y"] + box["height"] / 2
+    moves, y = min(last, 20), box["y"] + box["height"] / 2
     places = [box["x"] + 12 + (box["width"] - 24) * move / moves for move in range(moves + 1)]
     sweep = itertools.cycle(places[1:] + places[-2::-1])
     mouse.move(places[0], y)

@@ -1,10 +1,10 @@
-"""Record the README's animation: a mouse on the real explorer, over Yong's published results."""
+"""Record the README's animations: the real speller and the real explorer, over the published results."""
 
 from __future__ import annotations
 
 import contextlib
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +13,10 @@ from PIL import Image
 from playwright.sync_api import Locator, Page
 
 from sparsebci._files import write_atomically
-from sparsebci.course import published, yong
+from sparsebci.course import published, replays, yong
 from sparsebci.plots.encoding import encoded
 from sparsebci.plots.explorers import PathExplorer
+from sparsebci.plots.replays import SpellerReplay
 from sparsebci.plots.style import MAP_COLOURS
 
 from . import Failure
@@ -24,6 +25,7 @@ from .chromium import new_page
 MAX_BYTES = 1_500_000  # so that the README opens at once
 WINDOW = {"width": 880, "height": 700}  # about as wide as GitHub shows a README
 STEP_MS, PAUSE_MS = 70, 1300
+ROUND_MS = 350  # under three changes a second, so that nothing flickers
 MAP_SHADES = 127  # of a GIF's 256 colours; with fewer, the map shows bands
 # A screenshot holds no pointer, so the page draws one.
 _PAGE = """<!doctype html><body style="margin:12px">
@@ -44,13 +46,20 @@ def published_explorer() -> PathExplorer:
     return explorer
 
 
-def record(explorer: PathExplorer, target: Path) -> None:
-    """Write a GIF that begins and ends at the explorer's start."""
+def published_speller() -> SpellerReplay:
+    """Notebook 07's speller, likewise."""
+    with contextlib.redirect_stdout(io.StringIO()):
+        return replays.Study(dataset="simulated").speller()
+
+
+def record(picture: PathExplorer | SpellerReplay, target: Path) -> None:
+    """Write a GIF that begins and ends at the picture's start."""
+    tour: Callable[[Page], Iterator[int]] = _spelling if isinstance(picture, SpellerReplay) else _tour
     frames, durations = [], []
-    with new_page(viewport=WINDOW) as page:
-        page.set_content(_PAGE + explorer.html())
-        page.get_by_role("slider").wait_for()
-        for milliseconds in _tour(page):
+    with new_page(viewport=WINDOW, reduced_motion="reduce") as page:
+        page.set_content(_PAGE + picture.html())
+        page.get_by_role("slider").first.wait_for()
+        for milliseconds in tour(page):
             frames.append(Image.open(io.BytesIO(page.screenshot(clip=_area(page)))).convert("RGB"))  # type: ignore[arg-type]
             durations.append(milliseconds)
     # With one palette and no dithering, a frame stores only the pixels that changed.
@@ -75,6 +84,17 @@ def _box(part: Locator) -> list[float]:
     return part.evaluate(
         "part => ['x', 'y', 'width', 'height'].map(key => part.getBoundingClientRect()[key])"
     )
+
+
+def _spelling(page: Page) -> Iterator[int]:
+    """The calm replay, a round at a time: a README plays unasked, so it must not flash."""
+    scrub, spelt = page.get_by_label("Time", exact=True), page.locator("[data-word=Spelt]")
+    yield PAUSE_MS
+    for flashes in range(12, int(scrub.input_value()) + 1, 12):
+        before = spelt.text_content()
+        scrub.fill(str(flashes))
+        scrub.blur()
+        yield ROUND_MS if spelt.text_content() == before else 2 * ROUND_MS
 
 
 def _tour(page: Page) -> Iterator[int]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import platform
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from playwright.sync_api import Page, sync_playwright
@@ -27,9 +29,28 @@ _CHROMIUM_FLAGS = [
 
 
 def find_chromium() -> str | None:
-    """The path of Chromium or Chrome, if there is one."""
+    """The path of Chromium or Chrome, or else of Edge, which is built on it; None if there is none."""
     names = [os.environ.get("SPARSEBCI_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    return next(filter(None, map(shutil.which, filter(None, names))), None)
+    return next(filter(None, map(shutil.which, filter(None, [*names, *_installed_places()]))), None)
+
+
+def _installed_places() -> list[str]:
+    """On macOS and Windows, a browser's installer does not add it to the PATH."""
+    if platform.system() == "Darwin":
+        folders = ["/Applications", str(Path.home() / "Applications")]
+        programs = [
+            f"{app}.app/Contents/MacOS/{app}" for app in ("Google Chrome", "Chromium", "Microsoft Edge")
+        ]
+    elif platform.system() == "Windows":
+        folders = [os.environ.get(name, "") for name in ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA")]
+        programs = [
+            "Google/Chrome/Application/chrome.exe",
+            "Chromium/Application/chrome.exe",
+            "Microsoft/Edge/Application/msedge.exe",
+        ]
+    else:
+        return []
+    return [str(Path(folder, program)) for program in programs for folder in folders if folder]
 
 
 @contextmanager

@@ -26,7 +26,7 @@ COMMANDS = {
     "homework": "write the students' copies of the assignments, without solutions or hidden tests",
     "grade": "mark a folder of handed-in notebooks; this runs the students' code with your rights",
     "notebooks": "make the notebooks from their sources in notebooks/source/, without running them",
-    "animation": "record the README's animation of the explorer; needs Chromium",
+    "animation": "record the README's animations; needs Chromium",
     "setup": "only install the environment",
 }
 EXTRAS = ("grading", "moabb", "dask", "dev")

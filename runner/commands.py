@@ -124,14 +124,14 @@ def _require_nbgrader() -> None:
 
 
 def animation(options: Namespace, root: Path) -> None:
-    """Record figures/explorer.gif."""
+    """Record figures/speller.gif and figures/explorer.gif."""
     if not find_spec("playwright"):
         raise Failure("The animation needs Playwright. Run: pip install playwright")
-    from .animation import published_explorer, record
+    from .animation import published_explorer, published_speller, record
 
-    target = root / "figures" / "explorer.gif"
-    record(published_explorer(), target)
-    print(f"Recorded {target}")
+    record(published_speller(), root / "figures" / "speller.gif")
+    record(published_explorer(), root / "figures" / "explorer.gif")
+    print(f"Recorded speller.gif and explorer.gif in {root / 'figures'}")
 
 
 def setup(options: Namespace, root: Path) -> None:

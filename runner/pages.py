@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import html
 import re
 from importlib.metadata import distribution
@@ -21,7 +20,8 @@ from pygments.formatters import HtmlFormatter
 from sparsebci._files import write_atomically
 
 from .handouts import without_exams
-from .notebooks import data_source, find_notebooks, has_tag, note, outputs, read_notebook, title
+from .notebooks import find_notebooks, has_tag, note, outputs, read_notebook, title
+from .publishing import is_simulated
 
 TEMPLATES = Path(__file__).with_name("templates")
 # The SVG build is one file with its fonts inside, so it also loads from file://.
@@ -43,7 +43,7 @@ def write_pages(root: Path, executed: Path, out: Path, reference: str | None = N
         for path in sorted((root / "docs").glob("*.md"))
     }
     index = root / "notebooks" / "index.md"
-    pages = {index: _index(lessons, executed, out), **lessons, **docs}
+    pages = {index: _index(lessons, root, out), **lessons, **docs}
     names = {path: f"docs_{path.stem}.html" if path in docs else f"{path.stem}.html" for path in pages}
     menu = {
         heading: [(names[path], title(notebook).replace("`", "")) for path, notebook in group.items()]
@@ -99,26 +99,36 @@ def _prose(markdown: str) -> NotebookNode:
     return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(markdown)])
 
 
-def _index(lessons: dict[Path, NotebookNode], executed: Path, out: Path) -> NotebookNode:
-    """The introduction, then a card for each notebook with its picture, its paper and its finding."""
-    cards = []
-    for path, notebook in lessons.items():
-        finding = next(filter(None, (note(output, "finding") for output in outputs(notebook))), "")
-        lines = {
-            "paper": notebook.metadata.get("lesson", {}).get("paper", ""),
-            "summary": _summary(notebook),
-            "finding mathjax_ignore": finding or _data_name(notebook),
-        }
-        card = f"<h2>{html.escape(title(notebook))}</h2>"
-        card += "".join(f'<p class="{kind}">{html.escape(text)}</p>' for kind, text in lines.items() if text)
-        if png := _picture(notebook, executed / "figures"):
-            write_atomically(out / "assets" / f"{path.stem}.png", png)
-            alt = html.escape(f"A figure from {title(notebook)}")
-            card = f'<img src="assets/{quote(path.stem)}.png" alt="{alt}"><div>{card}</div>'
-        cards.append(f'<a class="card" href="{quote(path.stem)}.html">{card}</a>')
-    index = _prose((TEMPLATES / "index.md").read_text(encoding="utf-8"))
-    index.cells.append(nbformat.v4.new_raw_cell("\n".join(cards), metadata={"raw_mimetype": "text/html"}))
-    return index
+def _index(lessons: dict[Path, NotebookNode], root: Path, out: Path) -> NotebookNode:
+    """The introduction around the first replay that a lesson shows, then a card for each lesson."""
+    opening, closing = (TEMPLATES / "index.md").read_text(encoding="utf-8").split("<!-- replay -->")
+    shown = [
+        output for notebook in lessons.values() for output in outputs(notebook) if note(output, "replay")
+    ]
+    replay = shown[0].data.get("text/html", "") if shown else ""
+    cards = "\n".join(_card(path, notebook, root, out) for path, notebook in lessons.items())
+    cells = []
+    for markdown, page in [(opening, replay), (closing, cards)]:
+        raw = nbformat.v4.new_raw_cell(page, metadata={"raw_mimetype": "text/html"})
+        cells += [nbformat.v4.new_markdown_cell(markdown), raw]
+    return nbformat.v4.new_notebook(cells=cells)
+
+
+def _card(path: Path, notebook: NotebookNode, root: Path, out: Path) -> str:
+    """A lesson's paper, what it finds, and its published picture."""
+    finding = next(filter(None, (note(output, "finding") for output in outputs(notebook))), "")
+    lines = {
+        "paper": notebook.metadata.get("lesson", {}).get("paper", ""),
+        "summary": _summary(notebook),
+        "finding mathjax_ignore": finding,
+    }
+    name, heading = quote(path.stem), html.escape(title(notebook))
+    card = f'<h3><a href="{name}.html">{heading}</a></h3>'
+    card += "".join(f'<p class="{kind}">{html.escape(text)}</p>' for kind, text in lines.items() if text)
+    if picture := _published_picture(path, root):
+        write_atomically(out / "assets" / f"{path.stem}.png", picture.read_bytes())
+        card += f'<div class="figure"><img src="assets/{name}.png" alt="A figure from {heading}"></div>'
+    return f'<section class="card">{card}</section>'
 
 
 def _summary(notebook: NotebookNode) -> str:
@@ -128,18 +138,17 @@ def _summary(notebook: NotebookNode) -> str:
     return BeautifulSoup(markdown2html(found[1].strip()), "html.parser").text.strip() if found else ""
 
 
-def _data_name(notebook: NotebookNode) -> str:
-    """The first sentence of the first output."""
-    return re.split(r"(?<=\.)\s+(?=[A-Z])|\n", data_source(notebook))[0]
+def _published_picture(path: Path, root: Path) -> Path | None:
+    """The figure that a lesson's metadata names, as published from real recordings.
 
-
-def _picture(notebook: NotebookNode, figures: Path) -> bytes | None:
-    """The figure that the notebook's metadata names, if this run made it; or else its first picture."""
-    name = f"{notebook.metadata.get('lesson', {}).get('picture')}.png"
-    if name in notebook.metadata.get("sparsebci", {}).get("figures", []) and (figures / name).is_file():
-        return (figures / name).read_bytes()
-    pictures = (output.get("data", {}).get("image/png") for output in outputs(notebook))
-    return next((base64.b64decode(each) for each in pictures if each), None)
+    Never this run's: that may be simulated, and would stand beside real findings.
+    """
+    committed = read_notebook(path)
+    name = f"{committed.metadata.get('lesson', {}).get('picture')}.png"
+    is_real = name in committed.metadata.get("sparsebci", {}).get("figures", []) and not is_simulated(
+        committed
+    )
+    return root / "figures" / name if is_real and (root / "figures" / name).is_file() else None
 
 
 def _relink(prose: BeautifulSoup, folder: Path, names: dict[Path, str], root: Path, out: Path) -> None:
@@ -156,6 +165,8 @@ def _relink(prose: BeautifulSoup, folder: Path, names: dict[Path, str], root: Pa
         elif (is_picture or target.suffix == ".csv") and target.is_file() and target.is_relative_to(root):
             write_atomically(out / "assets" / target.name, target.read_bytes())
             element[attribute] = f"assets/{target.name}"
+            if is_picture:
+                element.wrap(prose.new_tag("span", attrs={"class": "figure"}))
         elif is_picture:
             element.replace_with(str(element.get("alt", "")))
         else:

@@ -36,7 +36,21 @@ function fitPrinted(text) {
   text.style = tooWide(text) && size >= 8.5 ? `font-size: ${size}px` : "";
 }
 
+// On a phone a figure keeps a legible size and scrolls sideways. Say so, and offer the whole.
+function offerWhole(figure) {
+  let button = figure.nextElementSibling;
+  if (!button?.matches(".swipe")) {
+    button = figure.insertAdjacentElement("afterend", document.createElement("button"));
+    button.className = "swipe";
+    button.onclick = () => (figure.classList.toggle("whole"), offerWhole(figure));
+  }
+  const whole = figure.classList.contains("whole");
+  button.textContent = whole ? "Enlarge the figure" : "Swipe the figure sideways, or tap here to see it whole";
+  button.hidden = !whole && !tooWide(figure);
+}
+
 function fit() {
+  document.querySelectorAll(".figure").forEach(offerWhole);
   document.querySelectorAll(".output > pre.printed").forEach(fitPrinted);
   document.querySelectorAll("main table").forEach(fitTable);
   document.querySelectorAll("mjx-container").forEach(fitEquation);
@@ -49,4 +63,6 @@ window.MathJax = {
 };
 let fitted = innerWidth; // a phone also reports a resize when its address bar slides away
 addEventListener("resize", () => innerWidth !== fitted && ((fitted = innerWidth), fit()));
-addEventListener("toggle", fit, true);
+addEventListener("load", () => document.querySelectorAll(".figure").forEach(offerWhole));
+addEventListener("toggle", (event) => event.target.matches("details") && fit(), true);
+addEventListener("click", (event) => event.target.closest("#menu:popover-open a")?.closest("#menu").hidePopover());

@@ -46,8 +46,25 @@ def check_explorer(explorer, room):
     """It fits in `room` pixels, every control does something, and none fails or moves the page."""
     browser.sliders(explorer)
     assert explorer.bounding_box()["height"] <= room, "it does not fit the screen"
-    is_linked = explorer.evaluate("(root, linked) => root.matches(linked)", LINKED)
-    (check_linked if is_linked else check_toy)(explorer)
+    kinds = explorer.get_attribute("class").split()
+    (check_replay if "sbx-replay" in kinds else check_linked if "sbx" in kinds else check_toy)(explorer)
+
+
+def check_replay(replay):
+    def drawn():
+        assert "NaN" not in replay.inner_html()
+        return replay.locator(".sbx-halves").inner_html()
+
+    height = replay.bounding_box()["height"]
+    for slider in replay.locator(".sbx-slider:enabled").all():
+        slider.press("Home")
+        first = drawn()
+        slider.press("End")
+        assert drawn() != first
+        assert replay.bounding_box()["height"] == pytest.approx(height, abs=1), "the layout jumped"
+    for menu in (replay.get_by_label(name) for name in ("Person", "Method")):
+        menu.select_option(index=menu.locator("option").count() - 1)
+        drawn()
 
 
 def check_linked(explorer):
@@ -56,7 +73,8 @@ def check_linked(explorer):
         return [explorer.locator(view).inner_html() for view in (".sbx-headline", ".sbx-curve", ".sbx-stems")]
 
     slider, people = explorer.get_by_role("slider"), explorer.get_by_label("Person")
-    if slider.get_attribute("aria-label") != "electrodes":
+    is_published = "Published run" in people.inner_html()  # a reader's own path may be short, and bare
+    if is_published and slider.get_attribute("aria-label") != "electrodes":
         assert browser.slider_position(slider)[1] + 1 >= 40, "too few stops"
     for person in sorted({0, people.locator("option").count() - 1}):
         people.select_option(index=person)
@@ -65,9 +83,10 @@ def check_linked(explorer):
         slider.press("End")
         assert all(before != after for before, after in zip(first, drawn(), strict=True))
         assert explorer.bounding_box()["height"] == pytest.approx(height, abs=1), "the layout jumped"
-    filters = drawn()
-    explorer.get_by_text("Pattern", exact=True).click()
-    assert drawn()[2] != filters[2]
+    filters, patterns = drawn(), explorer.get_by_text("Pattern", exact=True)
+    if is_published or patterns.count():
+        patterns.click()
+        assert drawn()[2] != filters[2]
 
 
 def check_toy(explorer):
@@ -96,6 +115,7 @@ def cut_off(page, width):
     return page.evaluate(
         """async () => {
             document.querySelectorAll("details").forEach((each) => (each.open = true));
+            document.querySelectorAll(".figure").forEach((each) => each.classList.add("whole"));
             for (let frame = 0; frame < 5; frame++) await new Promise(requestAnimationFrame);
             const edge = document.querySelector("main").getBoundingClientRect().right;
             const parts = (names) => [...document.querySelectorAll(names)];

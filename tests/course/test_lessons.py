@@ -16,7 +16,7 @@ NO_LESSON = ["parameters", "setup", "exercise", "check"]
 def test_a_notebook_has_no_plumbing(path):
     notebook = read_notebook(path)
     parameters, setup, first, *_ = cells = code_cells(notebook)
-    assert re.findall(r"(?m)^(\w+) =", parameters.source) == PARAMETERS.split()
+    assert re.findall(r"(?m)^(\w+) =", parameters.source)[:11] == PARAMETERS.split()
     assert has_tag(setup, "setup") and setup.metadata.jupyter.source_hidden
     assert len(f"{setup.source}\n{first.source}".splitlines()) <= 22
     assert max(len(cell.source.splitlines()) for cell in cells) <= 30

@@ -33,7 +33,7 @@ def study_of(lesson):
 
 def test_every_lesson_ships_its_tables_in_under_5_mb():
     files = list(COURSE.glob("*/published/*"))
-    assert {path.parents[1].name for path in files} == set(LESSONS)
+    assert {path.parents[1].name for path in files} == {*LESSONS, "replays"}
     assert sum(path.stat().st_size for path in files) < 5_000_000
 
 

@@ -9,8 +9,7 @@ from sparsebci import ArvanehSCSP
 from sparsebci.course import toys
 from sparsebci.evaluation import compare_selectors
 from sparsebci.evaluation.paths import sparsity_path
-from sparsebci.plots.explorers import BudgetExplorer, PathExplorer, linked
-from sparsebci.plots.explorers import toy as toy_module
+from sparsebci.plots.explorers import BudgetExplorer, PathExplorer, hosts
 from sparsebci.plots.explorers.people import steady_signs
 from sparsebci.plots.style import looks
 from synthetic import NAMES, as_epochs, planted
@@ -23,8 +22,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 @pytest.fixture
 def shown(monkeypatch):
     outputs = []
-    for module in (linked, toy_module):
-        monkeypatch.setattr(module, "publish", lambda data, metadata=None: outputs.append((data, metadata)))
+    monkeypatch.setattr(hosts, "publish", lambda data, metadata=None: outputs.append((data, metadata)))
     return outputs
 
 

@@ -164,20 +164,19 @@ def test_ctrl_c_ends_every_kernel_and_starts_no_other(tmp_path):
             os.kill(int(kernel.stem), 0)
 
 
-def test_the_front_page_has_pictures_papers_and_findings(tmp_path):
+def test_the_front_page_has_papers_and_findings(tmp_path):
     add_course(tmp_path)
     command(tmp_path)
     results = tmp_path / "results"
-    first, second = BeautifulSoup((results / "index.html").read_bytes(), "html.parser").select("a.card")
-    assert first["href"] == "01_a.html"
-    assert [each.text for each in first.select("h2, p")] == [
+    first, second = BeautifulSoup((results / "index.html").read_bytes(), "html.parser").select(".card")
+    assert first.a["href"] == "01_a.html"
+    assert [each.text for each in first.select("h3, p")] == [
         "Lesson 01_a",
         "Euclid & others",
         "Most lines\nrise.",
         "This run: Lines <b>rise</b> by $1.",
     ]
-    assert (results / first.img["src"]).read_bytes() == (results / "figures/lines_fig1_rise.png").read_bytes()
-    assert second.select("p")[-1].text == "Data: none" and not second.img
+    assert not first.img and not second.img  # nothing is published; tests/browser/test_pages.py has the rest
 
     page = BeautifulSoup((results / "01_a.html").read_bytes(), "html.parser")
     folded = page.select("details.setup:not([open])")

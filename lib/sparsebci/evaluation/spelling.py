@@ -117,50 +117,47 @@ def sort_flashes(
 
     A code's n-th flash belongs to round n, and every letter keeps as many rounds as the shortest has.
     """
-    table = _checked(scores, codes, is_target, letters)
-    n_codes = int(table["code"].max())
-    table["round"] = table.groupby(["letter", "code"]).cumcount()
-    counts = pd.crosstab(table["letter"], table["code"]).reindex(columns=range(1, n_codes + 1), fill_value=0)
-    rounds = counts.min(axis=1)
-    if not rounds.any():
-        raise ValueError(
-            f"No letter has a whole round of the codes 1 to {n_codes}. Pass all flashes of each letter."
-        )
-    whole = rounds >= LEAST_SHARE_OF_ROUNDS * rounds.max()
-    if not whole.all():
-        warn(f"Left out the letters with index {listed(rounds.index[~whole])}, as they lack many flashes.")
-    table = table[table["letter"].map(whole) & (table["round"] < rounds[whole].min())]
+    scores, codes, is_target, letters = _checked(scores, codes, is_target, letters)
+    n_codes = codes.max()
+    n_rows = int(n_codes // 2 if n_rows is None else n_rows)
+    flashed = {
+        letter: [np.flatnonzero((letters == letter) & (codes == code)) for code in range(1, n_codes + 1)]
+        for letter in np.unique(letters)
+    }
+    rounds = {letter: min(map(len, by_code)) for letter, by_code in flashed.items()}
+    if not any(rounds.values()):
+        raise ValueError(f"No letter has a whole round of the codes 1 to {n_codes}. Pass all their flashes.")
+    whole = [letter for letter in rounds if rounds[letter] >= LEAST_SHARE_OF_ROUNDS * max(rounds.values())]
+    if cut_off := [letter for letter in rounds if letter not in whole]:
+        warn(f"Left out the letters with index {listed(cut_off)}, as they lack many flashes.")
+    n_rounds = min(rounds[letter] for letter in whole)
+    # Each flash's place in the input, by letter, round and code.
+    places = np.array([[each[:n_rounds] for each in flashed[letter]] for letter in whole]).swapaxes(1, 2)
+    wanted = [
+        _wanted_cell(codes[is_target & (letters == letter)], letter, n_rows, n_codes) for letter in whole
+    ]
+    return Flashes(scores[places], codes[np.sort(places)], np.array(wanted), n_rows)
 
-    n_rows = n_codes // 2 if n_rows is None else n_rows
-    wanted = [_wanted_cell(own, n_rows, n_codes) for _, own in table.groupby("letter")]
-    shape = (len(wanted), -1, n_codes)
-    by_code = table.sort_values(["letter", "round", "code"])["score"].to_numpy().reshape(shape)
-    order = table.sort_values(["letter", "round", "time"])["code"].to_numpy().reshape(shape)
-    return Flashes(by_code, order, np.array(wanted), n_rows)
 
-
-def _checked(scores: ArrayLike, codes: ArrayLike, is_target: ArrayLike, letters: ArrayLike) -> pd.DataFrame:
-    given = {"score": scores, "code": codes, "target": is_target, "letter": letters}
-    columns = {name: np.asarray(each) for name, each in given.items()}
-    shapes = [each.shape for each in columns.values()]
-    if len(set(shapes)) > 1 or len(shapes[0]) != 1 or not shapes[0][0]:
+def _checked(*given: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    scores, codes, is_target, letters = arrays = [np.asarray(each) for each in given]
+    shapes = [each.shape for each in arrays]
+    if len(set(shapes)) > 1 or scores.ndim != 1 or not len(scores):
         raise ValueError(f"scores, codes, is_target and letters need one value a flash; got shapes {shapes}.")
-    table = pd.DataFrame(columns).astype({"score": float}).rename_axis("time").reset_index()
-    if not np.isfinite(table["score"]).all():
+    if not np.isfinite(scores.astype(float)).all():
         raise ValueError("Some scores are NaN or infinite. Give each flash a finite score.")
-    if not table["target"].isin([0, 1, False, True]).all():
+    if not set(is_target.tolist()) <= {0, 1}:
         raise ValueError("is_target must be True or False, as in metadata['label'] == 'target'.")
-    if not table["code"].isin(range(1, len(table) + 1)).all():
+    if not all(code in range(1, len(codes) + 1) for code in set(codes.tolist())):
         raise ValueError("codes must number the rows, then the columns, from 1, with a whole round of them.")
-    return table.astype({"code": int, "target": bool})
+    return scores.astype(float), codes.astype(int), is_target.astype(bool), letters
 
 
-def _wanted_cell(flashes: pd.DataFrame, n_rows: int, n_codes: int) -> int:
-    targets = np.unique(flashes["code"][flashes["target"]]).tolist()
+def _wanted_cell(target_codes: np.ndarray, letter: int, n_rows: int, n_codes: int) -> int:
+    targets = np.unique(target_codes).tolist()
     if len(targets) != 2 or not targets[0] <= n_rows < targets[1]:
         raise ValueError(
-            f"The targets of letter {flashes['letter'].iloc[0]} have the codes {targets}, and should be one "
-            f"row (1 to {n_rows}) and one column. Check is_target and letters; give n_rows if the grid is "
-            "not square."
+            f"The targets of letter {letter} have the codes {targets}, and should be one row (1 to {n_rows}) "
+            "and one column. Check is_target and letters; give n_rows if the grid is not square."
         )
     return (targets[0] - 1) * (n_codes - n_rows) + targets[1] - 1 - n_rows

@@ -46,16 +46,23 @@ def remotes(subject: int, files: Files, task: str | None = None) -> list[Remote]
 
 
 def read(subject: int, window: Window, task: str = "left-right") -> mne.Epochs:
+    return cut_epochs(read_runs(subject, task), task.split("-"), window, _description(subject, task))
+
+
+def read_runs(subject: int, task: str) -> list[Run]:
+    """The task's runs that are at hand, unbroken and unfiltered."""
     files, names = files_at_hand(), _file_names(subject, task)
     missing = [name for name in names.values() if name not in files]
     if len(missing) == len(names):
         raise not_found("physionet", subject, remotes(subject, files, task))
-    classes = task.split("-")
-    description = f"PhysioNet S{subject:03d}, {classes[0]} against {classes[1]}"
     if missing:
-        warn(f"{description}: {listed(missing)} not found; using the other runs.")
+        warn(f"{_description(subject, task)}: {listed(missing)} not found; using the other runs.")
     runs = [_read_run(files[name][0], number, task) for number, name in names.items() if name in files]
-    return cut_epochs(at_lowest_rate(runs), classes, window, description)
+    return at_lowest_rate(runs)
+
+
+def _description(subject: int, task: str) -> str:
+    return f"PhysioNet S{subject:03d}, {task.replace('-', ' against ')}"
 
 
 def _read_run(path: Path, number: int, task: str) -> Run:

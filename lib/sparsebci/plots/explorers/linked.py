@@ -3,34 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..display import as_html, keep_figure, picture_bundle, publish
-from ..style import to_png
-from .hosts import page_html, widget_bundle, widget_class
+from .hosts import Drawn
 from .payload import packed
 from .people import Caps, Person, read_people
 from .scene import Choice, Scene
 from .still import caption, still_picture
 
 
-class LinkedViews:
+class LinkedViews(Drawn[Choice]):
     """One slider that moves a curve, heads and stems."""
 
+    _script = "explorers/explorer.js"
+
     def __init__(self, scene: Scene, start: float, interactive: bool | str, name: str | None) -> None:
-        self.scene, self.interactive, self.name = scene, interactive, name
+        self.scene = scene
         on_show = list(range(min(2, len(scene.methods))))
-        self.choice = Choice(
-            person=0, stop=scene.people[0].nearest_stop(start), methods=on_show, kind="filter"
-        )
-        self.alt = (
-            f"Accuracy against {scene.symbol}, with the weights at one setting on the scalp and as stems."
-        )
-        self._widget: Any = None
+        choice = Choice(person=0, stop=scene.people[0].nearest_stop(start), methods=on_show, kind="filter")
+        alt = f"Accuracy against {scene.symbol}, with the weights at one setting on the scalp and as stems."
+        super().__init__(choice, alt, interactive, name)
 
     @property
     def _person(self) -> Person:
@@ -70,39 +65,11 @@ class LinkedViews:
         """The still picture at the reader's choice."""
         return still_picture(self.scene, self.choice)
 
-    def widget(self) -> Any:
-        """The live explorer. All its views share one choice."""
-        if self._widget is None:
-            self._widget = widget_class()(payload=packed(self.scene), choice=self.choice, alt=self.alt)
-            self._widget.observe(lambda change: setattr(self, "choice", change["new"]), "choice")
-        return self._widget
+    def _caption(self) -> str:
+        return caption(self.scene, self.choice)
 
-    def html(self) -> str:
-        """The explorer for any web page, with nothing to load."""
-        return page_html(packed(self.scene), self.choice, self.alt)
-
-    def show(self, interactive: bool | str | None = None, name: str | None = None) -> None:
-        """Show it live (True), as HTML for a page (``"frames"``) or as a still picture (False).
-
-        With a `name` the still picture also goes to the figures folder. Both default to the constructor's.
-        """
-        interactive = self.interactive if interactive is None else interactive
-        figure, text = self.figure(), caption(self.scene, self.choice)
-        png = to_png(figure, small=True)
-        data, metadata = picture_bundle(png, f"{self.alt} {text}")
-        if interactive == "frames":
-            data = {"text/html": self.html(), **data}
-        elif interactive:
-            live, notes = widget_bundle(self.widget())
-            data, metadata = {**live, **data}, {**notes, **metadata}
-        publish(data, {**metadata, "sparsebci": {"explorer": ["value", "subject"]}})
-        if not interactive:
-            publish({"text/html": as_html(text), "text/plain": text})
-        if name := name or self.name:
-            keep_figure(figure, name, png)
-
-    def _ipython_display_(self) -> None:
-        self.show()
+    def _payload(self) -> str:
+        return packed(self.scene)
 
 
 class PathExplorer(LinkedViews):
@@ -126,8 +93,20 @@ class PathExplorer(LinkedViews):
         A key of `plots.style.METHODS`, or any name of your own.
     baseline : str
         The baseline's name, such as ``"CSP"``.
-    interactive, name
-        As in `show`.
+    interactive : bool or "frames"
+        Live in a notebook (True), HTML for a page (``"frames"``), or a still picture (False).
+    name : str, optional
+        With a name, the still picture also goes to the figures folder.
+
+    Attributes
+    ----------
+    source, subject, method : str
+        The reader's choice, which reaches Python when they let go.
+    value : float
+        Where the slider stands.
+    filters : ndarray, shape (n_filters, n_channels)
+    channels : list of str
+        The electrodes that `filters` use.
     """
 
     def __init__(
@@ -163,8 +142,20 @@ class BudgetExplorer(LinkedViews):
         the first two.
     start : int
         The count to open with.
-    interactive, name
-        As in `show`.
+    interactive : bool or "frames"
+        Live in a notebook (True), HTML for a page (``"frames"``), or a still picture (False).
+    name : str, optional
+        With a name, the still picture also goes to the figures folder.
+
+    Attributes
+    ----------
+    source, subject, method : str
+        The reader's choice, which reaches Python when they let go.
+    value : int
+        The number of electrodes.
+    filters : ndarray, shape (n_filters, n_channels)
+    channels : list of str
+        The electrodes that `filters` use.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""A scene as one short string for explorer.js, whose type definitions describe each field."""
+"""A scene as one short string for the browser. The JavaScript's type definitions describe each field."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ import base64
 import functools
 import json
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
 import mne
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..scalp import cap_layout, extrapolation
 from ..style import CLASS_COLOURS, MAP_COLOURS, looks
@@ -23,12 +25,8 @@ BASIS_STEPS = 500  # a pixel sums some 30 rounded terms, and should stay within 
 
 
 def packed(scene: Scene) -> str:
-    """JSON, deflated, in base 64: so no name in it can be taken for markup."""
-    caps: dict[tuple, int] = {}
-    people = [
-        _person(person, scene) | {"cap": caps.setdefault(_cap_key(person.info), len(caps))}
-        for person in scene.people
-    ]
+    """What explorer.js draws."""
+    maps, caps = head_maps([person.info for person in scene.people])
     content = {
         "symbol": scene.symbol,
         "baseline": scene.baseline,
@@ -37,15 +35,31 @@ def packed(scene: Scene) -> str:
         "note": scene.note,
         "methods": [{"name": name, "colour": colour} for name, colour in looks(scene.methods)],
         "filterColours": CLASS_COLOURS,
+        "people": [
+            _person(person, scene) | {"cap": cap} for person, cap in zip(scene.people, caps, strict=True)
+        ],
+    }
+    return deflated(content | maps)
+
+
+def deflated(content: dict[str, Any]) -> str:
+    """JSON, deflated, in base 64: so no name in it can be taken for markup."""
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(zlib.compress(text.encode(), 5)).decode()
+
+
+def head_maps(infos: Sequence[mne.Info]) -> tuple[dict[str, Any], list[int]]:
+    """What head.js needs, and each person's place among its caps: people with the same cap share a copy."""
+    caps: dict[tuple, int] = {}
+    places = [caps.setdefault(_cap_key(info), len(caps)) for info in infos]
+    maps = {
         "colourMap": mpl.colormaps[MAP_COLOURS](np.arange(256), bytes=True).ravel().tolist(),
         "resolution": RESOLUTION,
         "weightSteps": WEIGHT_STEPS,
         "basisSteps": BASIS_STEPS,
         "caps": [{"names": names, "scalp": layout and _scalp(layout)} for names, layout in caps],
-        "people": people,
     }
-    text = json.dumps(content, separators=(",", ":"), allow_nan=False)
-    return base64.b64encode(zlib.compress(text.encode(), 5)).decode()
+    return maps, places
 
 
 def _person(person: Person, scene: Scene) -> dict[str, Any]:
@@ -54,27 +68,43 @@ def _person(person: Person, scene: Scene) -> dict[str, Any]:
         "subject": str(person.subject),
         "values": person.values.tolist(),
         "labels": [scene.label(value) for value in person.values],
-        "chance": _numbers(person.chance),
-        "baseline": _numbers(person.baseline),
-        "groupBaseline": _numbers(person.group_baseline),
+        "chance": numbers(person.chance),
+        "baseline": numbers(_tenths(person.baseline)),
+        "groupBaseline": numbers(_tenths(person.group_baseline)),
         "groupSize": person.group_size,
         "tracks": [_track(track) for track in person.tracks],
     }
 
 
 def _track(track: Track) -> dict[str, Any]:
-    weights = {}
-    for kind, array in track.weights.items():
-        steps = np.sign(array) * np.maximum(
-            1, np.rint(WEIGHT_STEPS * np.abs(scaled(array)))
-        )  # kept stays kept
-        weights[kind] = _differences(steps.transpose(1, 2, 0))
-    return {"accuracy": _numbers(track.accuracy), "group": _numbers(track.group), "weights": weights}
+    weights = {
+        kind: _differences(weight_steps(each).transpose(1, 2, 0)) for kind, each in track.weights.items()
+    }
+    return {"accuracy": as_shown(track.accuracy), "group": as_shown(track.group), "weights": weights}
 
 
-def _numbers(array: Any, digits: int = 2) -> Any:
+def weight_steps(weights: np.ndarray) -> np.ndarray:
+    """Whole steps of the largest weight along the last axis. A weight that is kept stays kept."""
+    return (np.sign(weights) * np.maximum(1, np.rint(WEIGHT_STEPS * np.abs(scaled(weights))))).astype(int)
+
+
+def as_shown(scores: np.ndarray) -> list:
+    """Scores and their intervals' ends, shape (3, n_stops), rounded so that a second rounding does no harm.
+
+    The browser prints a score to a tenth, and an end to a whole number.
+    """
+    whole = np.rint(scores[1:])
+    return numbers(np.vstack([_tenths(scores[0]), np.clip(scores[1:], whole - 0.4, whole + 0.4)]), 1)
+
+
+def _tenths(scores: ArrayLike) -> np.ndarray:
+    """Rounded as Python prints them; NumPy's own rounding sometimes differs."""
+    return np.reshape([round(score, 1) for score in np.ravel(scores).tolist()], np.shape(scores))
+
+
+def numbers(array: ArrayLike, digits: int = 2) -> Any:
     """Rounded nested lists, with None for NaN."""
-    return np.where(np.isnan(array), np.array(None), np.round(array, digits)).tolist()
+    return np.where(np.isnan(array), np.array(None), np.round(np.asarray(array), digits)).tolist()
 
 
 def _differences(steps: np.ndarray) -> list:
@@ -83,7 +113,6 @@ def _differences(steps: np.ndarray) -> list:
 
 
 def _cap_key(info: mne.Info) -> tuple[tuple[str, ...], bytes | None]:
-    """People with the same cap share one copy of it."""
     layout = cap_layout(info)
     return tuple(info["ch_names"]), None if layout is None else layout.tobytes()
 
@@ -101,7 +130,7 @@ def _scalp(layout_bytes: bytes) -> dict[str, Any]:
     basis = np.zeros((len(layout), RESOLUTION**2))
     basis[known] = [grid.set_values(alone)(x, y).ravel() for alone in np.eye(known.sum())]
     return {
-        "places": _numbers(layout, 3),
-        "outline": None if grid.mask_pts is None else _numbers(grid.mask_pts, 3),
+        "places": numbers(layout, 3),
+        "outline": None if grid.mask_pts is None else numbers(grid.mask_pts, 3),
         "basis": _differences(np.rint(BASIS_STEPS * np.nan_to_num(basis))),
     }

@@ -15,10 +15,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..display import as_html, keep_figure, picture_bundle, publish
+from ..display import as_html, keep_figure
 from ..encoding import encoded, palette_png, pixels_of
 from ..style import styled
-from .hosts import widget_bundle
+from .hosts import show_with_still
 from .player import player_html
 
 # Frames that a page may hold: every run draws them all, at about 15 ms each if `staged`, and 60 ms if not.
@@ -113,15 +113,8 @@ class Explorer:
                     self.draw(**{**self.start, key: end})
         pixels, caption = self.render()
         png = palette_png(pixels)
-        data, metadata = picture_bundle(png, f"{self.alt} {caption}")
-        if interactive == "frames":
-            data = {"text/html": self.frames_html(), **data}
-        elif interactive:
-            # One output with two forms: a front end without widgets falls back on the picture.
-            data = {**widget_bundle(self.widget())[0], **data}
-        publish(data, {**metadata, "sparsebci": {"explorer": list(self.controls)}})
-        if not interactive:
-            publish({"text/html": as_html(caption), "text/plain": caption})
+        live = self.frames_html() if interactive == "frames" else self.widget() if interactive else None
+        show_with_still(live, png, self.alt, caption, {"explorer": list(self.controls)})
         if name:
             keep_figure(self.draw(**self.start).picture, name, png)
 
