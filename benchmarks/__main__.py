@@ -15,6 +15,7 @@ from sparsebci.methods._core.rank import RankWarning
 
 from . import (
     alarms,
+    full_run,
     install,
     quick_run,
     rbf,
@@ -42,6 +43,7 @@ PARTS: dict[str, Callable[[], Iterable[dict]]] = {
     "sliders": sliders.run,
     "install": install.run,
     "quick-run": quick_run.run,
+    "full-run": full_run.run,
 }
 
 

@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 from sparsebci.course.published import PREFIX
 from sparsebci.evaluation.verdicts import COLUMNS
 from sparsebci.plots.style import to_png
-from sparsebci.plots.verdicts import in_words, plot_verdicts
+from sparsebci.plots.verdicts import by_asker, plot_verdicts
 
 from .notebooks import has_tag, note, outputs, title
 
@@ -28,18 +28,23 @@ NUMBERS = [
     "kept_high",
     "printed_kept",
     "headroom",
+    "at_most",
 ]
+NOT_GIVEN = {"at_most": None, "control": None, "beside": ()}  # by a notebook that an earlier version ran
 Notebooks = Mapping[Path, NotebookNode]
 
 
 def gather(notebooks: Notebooks) -> pd.DataFrame:
-    """The rows of every notebook's `verdicts`. Of a quick run, those that it shows as published."""
+    """The rows that each notebook's `findings` or `verdicts` carry. Of a quick run, the published ones."""
     lines = []
     for path, notebook in notebooks.items():
         shown = [row for output in outputs(notebook) for row in note(output, "verdicts") or []]
         kept = [row for row in shown if row["source"].startswith(PREFIX)] or shown
         author = title(notebook).rpartition("· ")[2].partition(":")[0]
-        lines += [{"notebook": path.stem, "author": author, **row} for row in kept]
+        lines += [
+            {"notebook": path.stem, "author": author, **NOT_GIVEN, **row}
+            for row in {row["claim"]: row for row in kept}.values()
+        ]
     table = pd.DataFrame(lines, columns=None if lines else list({"notebook", *COLUMNS, *NUMBERS}))
     return table.astype(dict.fromkeys(NUMBERS, float))
 
@@ -54,16 +59,17 @@ def verdicts_csv(notebooks: Notebooks) -> str:
 def verdicts_page(notebooks: Notebooks) -> str:
     """The text of docs/verdicts.md."""
     table = gather(notebooks)
-    tallies = {asker: _tally(table[table["asked_by"] == asker]) for asker in ("paper", "us")}
-    parts = [TEMPLATE.read_text(encoding="utf-8").format(**tallies).strip()]
+    tallies = {asker: _tally(table.loc[table["asked_by"] == asker, "verdict"]) for asker in ("paper", "us")}
+    doing = _tally(table["control"].dropna())
+    parts = [TEMPLATE.read_text(encoding="utf-8").format(doing=doing, **tallies).strip()]
     for path, notebook in notebooks.items():
         own = table[table["notebook"] == path.stem]
         deviations = [cell.source for cell in notebook.cells if has_tag(cell, "deviations")]
         if len(own) or deviations:
             parts += [f"## {title(notebook)}", f"Notebook: [{path.stem}](../notebooks/{path.name})."]
-        for data, group in own.groupby("data", sort=False):
-            parts += [f"**{_plain(data)}**", _markdown(in_words(group))]
         if len(own):
+            people = own.loc[own["people"].idxmax(), "data"]
+            parts += [f"Data: {_plain(people)}.", *map(_markdown, by_asker(own))]
             parts.append(_folded("Details of each verdict", _markdown(_details(own))))
         parts += [_folded("Deviations", _moved_to_docs(text, path.name)) for text in deviations]
     return "\n\n".join(parts) + "\n"
@@ -74,21 +80,18 @@ def verdicts_figure(notebooks: Notebooks) -> bytes | None:
     table = gather(notebooks).query("asked_by == 'paper'")
     if table.empty:
         return None
-    figure = plot_verdicts(table.assign(source=table["author"] + ": " + table["data"]))
+    figure = plot_verdicts(table.assign(source=table["author"]))
     return to_png(figure, dpi=130, small=True)
 
 
-def _tally(table: pd.DataFrame) -> str:
-    return (
-        "; ".join(f"{verdict} ({count})" for verdict, count in table["verdict"].value_counts().items())
-        or "none"
-    )
+def _tally(verdicts: pd.Series) -> str:
+    return "; ".join(f"{verdict} ({count})" for verdict, count in verdicts.value_counts().items()) or "none"
 
 
 def _details(table: pd.DataFrame) -> pd.DataFrame:
     details = {
         "claim": table["claim"],
-        "data": table["data"],
+        "people": table["people"],
         "measure": table["measure"].str.replace("_", " "),
         "bound": table["bound"].map("{:g}".format),
         "above chance, at least": table["headroom"].map(

@@ -27,7 +27,7 @@ CLAIMS = """\
 row = dict(claim="Lines |rise|", asked_by="paper", data="Lines", source="This run: Lines", people=9)
 row |= dict(effect=1, low=0.5, high=2, printed=1, bound=0, kept=None, printed_kept=None, headroom=9)
 row |= dict(verdict="reproduced", corrected="reproduced", measure="accuracy", paper="")
-row |= dict(kept_low=None, kept_high=None, judged=True)
+row |= dict(kept_low=None, kept_high=None, judged=True, at_most=None, control="yes", beside=[])
 say("Found.", {"sparsebci": {"finding": "This run: Lines <b>rise</b> by $1.", "verdicts": [row]}})
 """
 LONG_SUM = " + ".join(f"x_{{{n}}}" for n in range(24))

@@ -37,15 +37,16 @@ EVERY_SELECTOR = [
     "fisher",
     "mutual_info",
     "svm",
+    "random",
 ]
 PROTOCOLS = {
-    "rho_sweep": lambda data: yong.rho_sweep(data, [0.02, 0.2]),
+    "rho_sweep": lambda data: yong.rho_sweep(data, [0.02, 0.2], controls=True),
     "at_printed_rho": lambda data: yong.at_printed_rho(data, 0.1),
-    "two_criteria": lambda data: arvaneh.two_criteria(data, n_repeats=1),
+    "two_criteria": lambda data: arvaneh.two_criteria(data, n_repeats=1, controls=True),
     "sparsity_path": lambda data: paths.sparsity_path(
         data, ArvanehSCSP(precomputed=True), [0.02, 0.1], "tuned_svm"
     ),
-    "along_rho": lambda data: zhou.along_rho(data, [0.6, 0.9]),
+    "along_rho": lambda data: zhou.along_rho(data, [0.6, 0.9], controls=True),
     "compare_selectors": lambda data: selectors.compare_selectors(data, EVERY_SELECTOR, [3]),
     "by_region": cue.by_region,
     "score_on_splits": lambda data: score_on_splits(data, {"one": PIPELINE}, lambda *_: [(TRAIN, TEST)]),
@@ -58,7 +59,7 @@ SCORES = ["accuracy", "hits", "correct", "own_class", "seconds", "baseline"]
 @pytest.fixture(autouse=True)
 def one_split(monkeypatch):
     for module in (yong, arvaneh, cue, paths, zhou, selectors):
-        for name in {"stratified_folds", "held_out_splits"} & set(vars(module)):
+        for name in {"stratified_folds", "held_out_splits", "both_ways"} & set(vars(module)):
             monkeypatch.setattr(module, name, lambda *_: [(TRAIN, TEST)])
     monkeypatch.setattr(shin, "splits_of_size", lambda *_: [(TRAIN, TEST)])
     monkeypatch.setattr(spueler, "split_in_time", lambda _: (TRAIN, TEST))
@@ -75,7 +76,7 @@ def before_and_after():
 
 def learnt(table, labels):
     probes = labels[TEST[:N_PROBES]]
-    predicted = [np.where(hits[:N_PROBES], probes, 1 - probes).tolist() for hits in table["hits"]]
+    predicted = [np.abs(1 - probes - hits[:N_PROBES]).round(9).tolist() for hits in table["hits"]]
     for_drawing = ["filters", "patterns"] if "value" in table else []  # documented as fitted on all trials
     return table.drop(columns=SCORES + for_drawing, errors="ignore").assign(predicted=predicted)
 
@@ -84,7 +85,7 @@ def learnt(table, labels):
 def test_test_trials_and_their_labels_change_nothing_that_was_learnt(name):
     before, after = (learnt(PROTOCOLS[name](data), labels) for data, labels in before_and_after())
     pd.testing.assert_frame_equal(before, after)
-    assert any(len(set(predicted)) == 2 for predicted in before["predicted"])
+    assert any(len(set(predicted)) >= 2 for predicted in before["predicted"])
 
 
 def test_nor_do_they_reach_spuelers_filters_or_chain():

@@ -2,6 +2,7 @@
 
 import importlib
 import re
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,10 @@ LESSONS = {
     "spueler": ("05", "akimpech", "DLP"),
     "electrodes": ("06", "iia-cov", "A08"),
 }
-SCORES = ["accuracy", "balanced_accuracy", "auc", "n_channels", "reached"]
+KEYS = ["method", "value", "rho", "filter", "training", "features", "way"]
+SCORES = ["accuracy", "balanced_accuracy", "auc", "n_channels", "reached", "on_strip", "opposite_side"]
+# Another processor's rounding may tip a trial, or a local minimum along a path.
+CLOSE, TIPPED, FAR, MOST_TIPPED = 0.15, 0.5, 5.0, 0.05
 
 
 def study_of(lesson):
@@ -37,23 +41,74 @@ def test_every_lesson_ships_its_tables_in_under_5_mb():
     assert sum(path.stat().st_size for path in files) < 5_000_000
 
 
+def errors_between(ours, theirs):
+    """Each score's distance from its twin, in two tables of the same rows. A NaN must meet a NaN."""
+    assert len(ours) == len(theirs)
+    for key in set(KEYS) & {*ours, *theirs}:
+        assert list(map(str, ours[key])) == list(map(str, theirs[key])), key
+    scores = [key for key in SCORES if key in {*ours, *theirs}]
+    first, second = (table[scores].to_numpy(float) for table in (ours, theirs))
+    np.testing.assert_array_equal(np.isnan(first), np.isnan(second))
+    assert np.isfinite(first).any(axis=1).all() and np.isfinite(ours.get("accuracy", 0)).all()
+    return np.abs(first - second)[~np.isnan(first)]
+
+
+def assert_same_results(study_class, ours, theirs):
+    """Two sets of tables agree, and most closely in what each verdict compares."""
+    for name in ours:
+        errors = errors_between(ours[name], theirs[name])
+        assert errors.max() <= FAR and np.mean(errors > CLOSE) <= MOST_TIPPED, name
+    evidence = [study_class.evidence(tables.get) for tables in (ours, theirs)]
+    for claim in study_class.claims:
+        for method in filter(None, [claim.first, claim.second]):
+            first, second = (rows(table, method=method) for table in evidence)
+            if len(first) or len(second):
+                assert errors_between(first, second).mean() <= TIPPED, method
+
+
+def published_for(lesson, subject):
+    names = [path.name.partition(".")[0] for path in (COURSE / lesson / "published").iterdir()]
+    return {name: rows(study_of(lesson).published_results(name), subject=subject) for name in names}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_one_person_recomputed_gives_the_published_rows(lesson, real_data, tmp_path, monkeypatch):
     monkeypatch.setenv("SPARSEBCI_RESULTS_CACHE", str(tmp_path))
     _, dataset, subject = LESSONS[lesson]
     study = study_of(lesson)(dataset, [subject], "full", n_jobs=1)
-    for name in study.protocols():
-        assert published.read(lesson, name).settings == study._settings
-        ours, theirs = own(study.results(name)), rows(study.published_results(name), subject=subject)
-        assert len(ours) == len(theirs), name
-        for column in {"method", "value", "rho"} & set(ours):
-            assert ours[column].astype(str).tolist() == theirs[column].astype(str).tolist(), name
-        errors = np.concatenate(
-            [ours[key].to_numpy() - theirs[key].to_numpy() for key in SCORES if key in ours]
-        )
-        # Another processor's rounding may tip a trial or a local minimum in a few rows.
-        assert np.mean(np.abs(np.nan_to_num(errors)) > 0.15) <= 0.05, name
+    ours, theirs = (
+        {name: own(study.results(name)) for name in study.protocols()},
+        published_for(lesson, subject),
+    )
+    assert set(ours) == set(theirs)
+    assert all(published.read(lesson, name).settings == study._settings for name in ours)
+    assert_same_results(study, ours, theirs)
+    needed = {method for claim in study.claims for method in (claim.first, claim.second) if method}
+    assert needed - set(study.evidence(ours.get)["method"]) <= {"occipital"}  # which IIa's cap lacks
+
+
+def test_a_dense_caps_regions_recomputed_give_the_published_rows(real_data):
+    ours = own(study_of("yong")("physionet", ["S015"], n_jobs=1).results("regions"))
+    assert "occipital" in set(ours["method"])
+    assert errors_between(ours, published_for("yong", "S015")["regions"]).max() <= CLOSE
+
+
+@pytest.mark.parametrize(
+    ("lesson", "table", "method", "fault"),
+    [
+        ("yong", "sweep", "auto_weights", {"n_channels": 2.0}),
+        ("yong", "sweep", "auto_random", {"accuracy": np.nan}),
+        ("zhou", "path", "half_random", {"n_channels": 5.0}),
+        ("arvaneh", "criteria", "scsp1_random", {"accuracy": 50.0}),
+    ],
+)
+def test_one_wrong_row_does_not_pass_for_the_published_one(lesson, table, method, fault):
+    ours, theirs = (published_for(lesson, "A08") for _ in range(2))
+    assert_same_results(study_of(lesson), ours, theirs)
+    ours[table].loc[ours[table]["method"] == method, list(fault)] = list(fault.values())
+    with pytest.raises(AssertionError):
+        assert_same_results(study_of(lesson), ours, theirs)
 
 
 @pytest.mark.parametrize(
@@ -72,6 +127,9 @@ def test_the_csv_holds_todays_rule_applied_to_the_published_tables(lesson):
     stored = table[table["notebook"].str.startswith(LESSONS[lesson][0])].drop(columns="notebook")
     fresh = pd.DataFrame(study_of(lesson).published_verdicts())[list(stored)]
     assert len(stored) >= 3
+    stored, fresh = (
+        each.assign(control=each["control"].astype(object).fillna("")) for each in (stored, fresh)
+    )
     pd.testing.assert_frame_equal(stored.reset_index(drop=True), fresh, check_dtype=False, atol=0.002)
 
 
@@ -82,9 +140,39 @@ def test_the_page_and_the_csv_match_the_notebooks():
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
-def test_the_readmes_points_are_effects_of_its_notebook(lesson):
-    table, number = pd.read_csv(ROOT / "docs" / "verdicts.csv"), LESSONS[lesson][0]
-    effects = table.loc[table["notebook"].str.startswith(number), ["effect", "printed"]].abs().stack()
-    (line,) = re.findall(rf"(?m)^\| \[{number} .*", (ROOT / "README.md").read_text(encoding="utf-8"))
-    quoted = re.findall(r"\d+\.\d", line)
-    assert quoted and set(quoted) <= {f"{effect:.1f}" for effect in effects}
+def test_the_readme_and_the_lesson_say_what_the_published_table_says(lesson, data_folder):
+    (line,) = re.findall(
+        rf"(?m)^\| \[{LESSONS[lesson][0]} .*", (ROOT / "README.md").read_text(encoding="utf-8")
+    )
+    study = study_of(lesson)(n_jobs=1)
+    with mock.patch("IPython.display.display") as display:
+        study.headline()
+        study.findings()
+    headline, findings = display.call_args_list
+    assert headline.kwargs["metadata"]["sparsebci"]["finding"] == line.strip("| ").split(" | ")[1]
+    verdicts = study.published_verdicts()
+    assert [row["verdict"] for row in findings.kwargs["metadata"]["sparsebci"]["verdicts"]] == verdicts[
+        "verdict"
+    ].tolist()
+    text = findings.args[0]["text/plain"]
+    for row in rows(verdicts, key=list(study.main_claims)).itertuples():
+        assert f"{row.claim}\n{row.verdict}".lower() in text.lower()
+        assert f"{row.effect:+z.1f}" in text or f"{row.effect:+.2f}" in text
+    assert not study._own  # nothing was computed
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_reversed_finding_reads_the_other_way(lesson):
+    verdicts = pd.DataFrame(study_of(lesson).published_verdicts())
+    reverse = verdicts.assign(effect=-verdicts["effect"], low=-verdicts["high"], high=-verdicts["low"])
+    before, after = (
+        " ".join(study_of(lesson).summary({row.key: row for row in table.itertuples()}))
+        for table in (verdicts, reverse)
+    )
+    opposites = {"beats": "trails", "trails": "beats", "loses": "gives", "gives": "loses"}
+    directions = [re.findall(r"(?<!paper )\b(beats|trails|loses|gives)\b", text) for text in (before, after)]
+    assert directions[0] and [opposites[word] for word in directions[0]] == directions[1]
+
+
+def test_the_papers_have_at_most_25_claims():
+    assert sum(not claim.control for lesson in LESSONS for claim in study_of(lesson).claims) <= 25

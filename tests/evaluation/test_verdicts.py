@@ -8,7 +8,19 @@ from scipy import stats
 from sparsebci.course import arvaneh, yong
 from sparsebci.data.recordings import Recording
 from sparsebci.evaluation.statistics import Estimate
-from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED, SMALLER, Claim, assess
+from sparsebci.evaluation.verdicts import (
+    CANT_TELL,
+    NO,
+    NO_LEAD,
+    NOT_REPRODUCED,
+    REPRODUCED,
+    SMALLER,
+    YES,
+    Claim,
+    assess,
+    assess_all,
+)
+from sparsebci.plots.verdicts import in_words
 
 N_PEOPLE, N_TRIALS = 10, 100_000  # so many trials that only the spread over people matters
 SCATTER = stats.zscore(np.arange(N_PEOPLE), ddof=1) * np.sqrt(N_PEOPLE) / stats.t.ppf(0.975, N_PEOPLE - 1)
@@ -46,13 +58,48 @@ def test_each_verdict(lead, half_width, expected):
     assert assess(mirrored, results(lead, half_width))["verdict"] == expected
 
 
-def test_without_a_printed_figure_only_the_wrong_side_is_negative():
+@pytest.mark.parametrize(
+    ("lead", "papers", "ours"),
+    [(3, REPRODUCED, YES), (1.05, CANT_TELL, CANT_TELL), (0.95, NO_LEAD, NO), (-3, NOT_REPRODUCED, NO)],
+)
+def test_without_a_printed_figure_a_lead_is_ruled_out_at_3_points(lead, papers, ours):
+    assert assess(Claim("a beats b", "a", "b"), results(lead, 2))["verdict"] == papers
+    assert assess(Claim("Does a beat b?", "a", "b", control=True), results(lead, 2))["verdict"] == ours
+
+
+def test_the_largest_lead_is_rounded_up_and_needs_room_above_chance():
     claim = Claim("a beats b", "a", "b")
-    assert [assess(claim, results(lead, 2))["verdict"] for lead in (3, 0, -3)] == [
-        REPRODUCED,
-        CANT_TELL,
-        NOT_REPRODUCED,
+    words = in_words(pd.DataFrame([assess(claim, results(0.51, 2)), assess(BEATS, results(1.5, 1))]))
+    assert words["verdict"].tolist() == [
+        f"{NO_LEAD}: at most 2.6 points",
+        f"{SMALLER}; {NO_LEAD}: at most 2.5 points",
     ]
+    assert assess(claim, results(-0.5, 2, level=52.5))["verdict"] == CANT_TELL
+
+
+@pytest.mark.parametrize(("rivals", "expected"), [("b", YES), ("bc", NO), ("bd", CANT_TELL), ("cd", NO)])
+def test_a_result_is_the_methods_doing_only_if_every_control_says_so(rivals, expected):
+    table = results(8, 1)
+    accuracies = table.query("method == 'a'")["accuracy"].to_numpy()
+    table = pd.concat([table, side("c", accuracies + SCATTER), side("d", accuracies + 5 * SCATTER)])
+    questions = [Claim(f"Does a beat {key}?", "a", key, control=True, key=key) for key in "bcd"]
+    claims = [
+        Claim("a beats b", "a", "b", controls=list(rivals)),
+        Claim("b beats a", "b", "a", controls=["b"]),
+    ]
+    holds, fails, *_ = assess_all(claims + questions, table)
+    assert (holds["verdict"], holds["control"], fails["control"]) == (REPRODUCED, expected, None)
+
+
+def test_two_data_sets_give_one_verdict_over_everyone_with_each_ones_estimate_beside_it():
+    sets = {"one": results(2, 3), "two": results(4, 3)}  # their people have the same names
+    table = pd.concat(each.assign(dataset=name, data=name) for name, each in sets.items())
+    row = assess(BEATS, table)
+    leads = np.concatenate([2 + 3 * SCATTER, 4 + 3 * SCATTER])
+    assert (row["low"], row["high"]) == pytest.approx(stats.ttest_1samp(leads, 0).confidence_interval())
+    assert (row["people"], row["data"]) == (20, "one and two")
+    assert [each[1:] for each in row["beside"]] == [pytest.approx([2, -1, 5]), pytest.approx([4, 1, 7])]
+    assert assess(Claim("a beats b", "a", "b", only_on=["two"]), table)["effect"] == pytest.approx(4)
 
 
 def test_a_negative_verdict_needs_room_for_the_papers_effect_at_the_intervals_lower_end():
@@ -106,7 +153,7 @@ def test_guessing_earns_no_verdict():
     ("lesson", "dataset", "words"),
     [
         (yong, "iva", "Sparse CSP beats CSP's two"),
-        (arvaneh, "iia", "SCSP1 beats C3"),
+        (arvaneh, "iia", "SCSP1 beats all"),
         (arvaneh, "iia", "SCSP2 keeps"),
     ],
 )

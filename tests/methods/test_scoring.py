@@ -30,9 +30,21 @@ def test_the_classifiers_predict_as_scikit_learns(n_features, classes):
         for ours, model in [
             (classifiers.lda_predictions(*data, False), LinearDiscriminantAnalysis("lsqr")),
             (classifiers.lda_predictions(*data, True), LinearDiscriminantAnalysis("lsqr", "auto")),
-            (classifiers.svm_predictions(*data, 10.0, 0.3), svm.SVC(C=10, gamma=0.3)),
         ]:
             assert np.array_equal(ours, model.fit(features, codes).predict(unseen))
+
+
+@pytest.mark.parametrize("classes", [[0, 1], [0, 1, 2]], ids=str)
+@pytest.mark.parametrize("n_features", [1, 2, 6])
+def test_a_batch_of_svms_predicts_as_scikit_learns(n_features, classes, monkeypatch):
+    monkeypatch.setattr(classifiers, "MOST_KERNEL_ENTRIES", 4 * 323**2)  # several batches
+    known, labels, unseen = overlapping_classes(0, n_features, classes)
+    features, codes = np.vstack([known, unseen[:300]]), np.concatenate([labels, np.zeros(300, int)])
+    training = (np.arange(len(codes)) < len(known)) & (np.arange(len(codes)) != np.arange(9)[:, None])
+    predicted = classifiers.svm_predictions([features] * 9, codes, training, SVM_GRID)
+    for ours, mask, (cost, gamma) in zip(predicted, training, SVM_GRID, strict=True):
+        theirs = svm.SVC(C=cost, gamma=gamma).fit(features[mask], codes[mask]).predict(features)
+        assert np.sum(ours != theirs) <= 1  # both stop within 0.001 of the optimum
 
 
 @pytest.mark.parametrize("seed", range(5))

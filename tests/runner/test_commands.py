@@ -297,7 +297,7 @@ def test_publishing_writes_outputs_and_nothing_else(tmp_path):
     assert (tmp_path / "figures" / "lines_fig1_rise.png").read_bytes().startswith(b"\x89PNG")
     verdicts = (tmp_path / "docs" / "verdicts.md").read_text()
     assert "| Lines \\|rise\\| | +1.0 | +1.0 [+0.5, +2.0] | reproduced |" in verdicts
-    line = "01_a,Lines |rise|,paper,Lines,9,1.000,0.500,2.000,1.000,reproduced"
+    line = "01_a,Lines |rise|,paper,Lines,9,1.000,0.500,2.000,1.000,reproduced,accuracy,yes"
     assert (tmp_path / "docs" / "verdicts.csv").read_text().splitlines()[1:] == [line]
     assert "<summary>Deviations" in verdicts and "(../notebooks/02_b.ipynb)" in verdicts
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import copy
 import functools
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -17,19 +17,23 @@ from ..data.trial_covariances import TrialCovariances
 from ..evaluation.estimators import Splitter, as_covariances, score_on_splits
 from ..evaluation.folds import covariances_and_codes, held_out_splits, rows
 from ..evaluation.subjects import channel_infos, evaluated, over_subjects
-from ..evaluation.verdicts import CANT_TELL, COLUMNS, Claim, assess
+from ..evaluation.verdicts import CANT_TELL, COLUMNS, Claim, assess_all
 from ..io.channels import eeg_info
 from ..methods._core.inputs import check_choice
+from ..methods._core.own import Method, method_name
 from ..methods._core.scoring import Split
 from ..plots.differences import show_scores
 from ..plots.display import presented, say
 from ..plots.verdicts import show_verdicts
 from . import published
+from .bench import Bench, bench_of
+from .findings import Lines, show_findings
 from .people import Data, Events, Files, Group, Subjects
 
 Protocol = Callable[..., pd.DataFrame]
 Results = Callable[[str], pd.DataFrame]
 THIS_RUN = "This run: "
+UNJUDGED = {"verdict": CANT_TELL, "corrected": CANT_TELL, "control": None, "at_most": np.nan, "judged": False}
 
 
 def is_full(mode: str) -> bool:
@@ -103,6 +107,8 @@ class Study:
     printed: ClassVar[
         Mapping[str, pd.DataFrame]
     ] = {}  # the paper's rows by data set; the first is the default
+    main_claims: ClassVar[Sequence[str]] = ()  # the keys of those with which the lesson ends
+    rivals_table: ClassVar[str] = "scores"  # the protocol whose rows `bench` reuses
     unpublished: ClassVar[Sequence[str]] = ()  # columns that are too large to ship
     side_protocols: ClassVar[Sequence[str]] = ()  # a quick run doesn't repeat them for a published person
 
@@ -161,6 +167,29 @@ class Study:
             Rows by `source`, `subject` and `method`.
         """
         raise NotImplementedError
+
+    @classmethod
+    def summary(cls, lines: Lines) -> tuple[str, str]:
+        """Put the verdicts in two sentences, for the README and the top of the lesson.
+
+        Parameters
+        ----------
+        lines : dict
+            The rows of `verdicts`, by their claims' keys.
+
+        Returns
+        -------
+        (str, str)
+            Whether the paper's result appears, and whether that is the method's doing.
+        """
+        raise NotImplementedError
+
+    def _rivals(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The rows of `rivals_table` that were scored as `_scores` does it, one a person and method."""
+        return table
+
+    def _scores(self, name: str, method: Method) -> pd.DataFrame:
+        return self.compare({name: method})
 
     def splitter(self) -> Splitter:
         """Say how the paper splits a person's trials.
@@ -305,15 +334,68 @@ class Study:
         scores = self.run(score_on_splits, groups, estimators=dict(methods), splitter=self.splitter())
         return presented(scores, show_scores)
 
+    def bench(self, method: Method, name: str | None = None, measure: str = "accuracy") -> Bench:
+        """Compare a method of your own with this lesson's, on the same people and the full run's splits.
+
+        It runs on everyone at hand, and takes the rivals' rows from the published table. They are computed
+        only for people who are not in it, or if you changed a setting; a quick run then takes one person.
+
+        Parameters
+        ----------
+        method : estimator or function
+            Whatever `compare` takes. The study of electrodes also takes `ChannelSelector`'s methods.
+        name : str, optional
+            For the table and the figure. By default the function's or the class's.
+        measure : {"accuracy", "balanced_accuracy", "auc"}
+            The last two are for Spüler's study.
+
+        Returns
+        -------
+        Bench
+            Its `table`, `figure` and each person's `scores`.
+        """
+        full = copy.copy(self)
+        full.full, full._own = True, {}
+        reused = [self._published_rows(self.rivals_table, group) for group in self.at_hand]
+        at_hand = [group for group, found in zip(self.at_hand, reused, strict=True) if len(found)]
+        full.groups = at_hand or self.groups
+        mine = full._scores("mine", method)
+        rivals = [found for found in reused if len(found)]
+        known = {subject for found in rivals for subject in found["subject"]}
+        if rest := [
+            left for group in full.groups if (left := [one for one in group if one.name not in known])
+        ]:
+            rivals.append(full.run(full.protocols()[self.rivals_table], rest))
+        theirs = self._rivals(pd.concat(rivals, ignore_index=True))
+        return bench_of(pd.DataFrame(mine), theirs, name or method_name(method), measure)
+
     def verdicts(self) -> pd.DataFrame:
-        """Judge the claims on this run's results and on the published ones.
+        """Judge the claims on this run's results, and on the published ones unless it has repeated them.
 
         Returns
         -------
         DataFrame
-            A row for each claim and group of people.
+            A row for each claim and run, over all of that run's people.
         """
-        return self.verdicts_from(self.results)
+
+        def results(name: str) -> pd.DataFrame:
+            table = self.results(name)
+            is_own = table["source"].str.startswith(THIS_RUN)
+            if is_own.all():
+                return table
+            parts = [_labelled(self._published[name].table), table[is_own]]
+            return pd.concat(parts if self.first.simulated else parts[::-1])
+
+        return self.verdicts_from(results)
+
+    def headline(self) -> None:
+        """Show what the published run found, in the README's two sentences."""
+        text = " ".join(self.summary({line.key: line for line in self._standing.itertuples()}))
+        say(f"What we find on real recordings: {text}", {"sparsebci": {"finding": text}})
+
+    def findings(self) -> None:
+        """Show the published verdicts on the main claims, and whether each result is the method's doing."""
+        show_findings(self._standing, self.main_claims)
 
     @classmethod
     def published_results(cls, name: str) -> pd.DataFrame:
@@ -340,7 +422,7 @@ class Study:
         Returns
         -------
         DataFrame
-            A row for each claim and group of people.
+            A row for each claim, over all the people who can test it.
         """
         return cls.verdicts_from(cls.published_results)
 
@@ -356,34 +438,55 @@ class Study:
         Returns
         -------
         DataFrame
-            A row for each claim and group of people.
+            A row for each claim and run, over all of that run's people.
         """
-        lines, groups = [], cls.evidence(results).groupby(["source", "data", "dataset"], sort=False)
-        for (source, data, dataset), evidence in groups:
-            paper = cls.printed.get(dataset, next(iter(cls.printed.values()), None))
-            claims = [claim for claim in cls.claims if claim.only_on is None or dataset in claim.only_on]
-            n_claims = Counter(claim.control for claim in claims)
-            for claim in claims:
-                if line := assess(claim, evidence, paper, n_claims[claim.control]):
-                    if dataset.startswith("simulated"):
-                        line |= {"verdict": CANT_TELL, "corrected": CANT_TELL, "judged": False}
-                    lines.append({"source": source, **dict.fromkeys(COLUMNS), **line, "data": data})
+        lines, evidence = [], cls.evidence(results).reset_index(drop=True)
+        runs = pd.Series(map(str.removesuffix, evidence["source"], evidence["data"]))
+        for (run, simulated), group in evidence.groupby(
+            [runs, evidence["dataset"].str.startswith("simulated")], sort=False
+        ):
+            datasets = group["dataset"].unique()
+            paper = cls.printed.get(datasets[0]) if len(datasets) == 1 else None
+            paper = next(iter(cls.printed.values()), None) if paper is None else paper
+            source = run + " and ".join(group["data"].unique())
+            for line in assess_all(cls.claims, group, paper):
+                lines.append(
+                    {"source": source, **dict.fromkeys(COLUMNS), **line, **(UNJUDGED if simulated else {})}
+                )
         if not lines:
             raise ValueError("No claim could be judged: the results hold none of the methods that they name.")
         return presented(pd.DataFrame(lines), show_verdicts)
 
+    @functools.cached_property
+    def _standing(self) -> pd.DataFrame:
+        """The published verdicts; in the run that publishes, the new ones."""
+        if self._is_publishing:
+            tables = {name: self.results(name) for name in self.protocols()}
+            return self.verdicts_from(tables.__getitem__)
+        if self._published:
+            return self.verdicts_from(lambda name: _labelled(self._published[name].table))
+        return self.published_verdicts()
+
+    @property
+    def _is_publishing(self) -> bool:
+        return bool(published.destination()) and self.full and not self.first.simulated
+
+    def _published_rows(self, name: str, group: Group) -> pd.DataFrame:
+        """The published rows of these people, if they are of the same task and settings."""
+        stored = self._published.get(name)
+        if stored is None or stored.settings != self._settings:
+            return pd.DataFrame()
+        found = rows(stored.table, dataset=group[0].dataset, subject=[each.name for each in group])
+        return _labelled(found[found["data"].str.startswith(describe(group).partition("(")[0])])
+
     def _would_only_repeat(self, name: str) -> bool:
         """Whether a quick run picked someone who is in the published table, with the same settings."""
-        stored = self._published.get(name)
-        if not (self._picked and stored and stored.settings == self._settings):
-            return False
-        person = self.recordings[0]
-        return not rows(stored.table, dataset=person.dataset, subject=person.name).empty
+        return self._picked and not self._published_rows(name, self.groups[0]).empty
 
     def _compute(self, name: str) -> pd.DataFrame:
         table = self.run(self.protocols()[name])
         self.groups = [left for group in self.groups if (left := evaluated(group, table))]
-        if (folder := published.destination()) and self.full and not self.first.simulated:
+        if (folder := published.destination()) and self._is_publishing:
             shipped = table.drop(columns=["source", *self.unpublished], errors="ignore")
             channels = {subject: self._infos[subject]["ch_names"] for subject in table["subject"].unique()}
             published.write(folder, self.name, name, published.Published(shipped, channels, self._settings))

@@ -42,6 +42,12 @@ def held_out_splits(data: Person, codes: np.ndarray) -> list[Split]:
     return stratified_folds(codes, 3)
 
 
+def both_ways(data: Person, codes: np.ndarray) -> list[Split]:
+    """`held_out_splits`; and if that is one split, its reverse too, so that every trial is tested."""
+    splits = held_out_splits(data, codes)
+    return [splits[0], splits[0][::-1]] if len(splits) == 1 else splits
+
+
 def last_run_split(data: Person) -> Split:
     """The last session against the earlier ones; else the last run; else the last third of the trials."""
     last = np.arange(len(data)) >= 2 * len(data) // 3

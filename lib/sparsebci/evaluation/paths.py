@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from ..data.recordings import Person
 from ..methods._core.filters import SparseFilter
-from ..methods._core.scoring import predict_with
+from ..methods._core.scoring import predict_with_each
 from .folds import Tally, covariances_and_codes, held_out_splits, rows
 
 
@@ -28,12 +27,10 @@ def sparsity_path(
     tally = Tally(codes, "value")
     for split in held_out_splits(data, codes):
         train, test = split
-        predictions: dict[bytes, np.ndarray] = {}  # many values keep the same channels
-        for value, fit in zip(values, estimator.path(covariances[train], codes[train], values), strict=True):
-            key = fit.support_.tobytes()
-            if key not in predictions:
-                predictions[key] = predict_with(fit.support_, covariances, codes, split, classifier)
-            tally.add((value,), test, predictions[key], n_channels=fit.support_.sum())
+        masks = [fit.support_ for fit in estimator.path(covariances[train], codes[train], values)]
+        predictions = predict_with_each(masks, covariances, codes, split, classifier)
+        for value, mask, predicted in zip(values, masks, predictions, strict=True):
+            tally.add((value,), test, predicted, n_channels=mask.sum())
     return tally.table().join(drawings(estimator.path(covariances, codes, values)))
 
 

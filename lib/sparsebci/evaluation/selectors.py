@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.util import find_spec
-from itertools import combinations
+from math import ceil
 
 import mne
 import numpy as np
@@ -13,10 +13,13 @@ import pandas as pd
 
 from ..data.recordings import Person
 from ..io.channels import on_motor_strip
-from ..methods._core.scoring import predict_with, stratified_folds
+from ..methods._core.own import Method, method_name
+from ..methods._core.scoring import Split, predict_with_each, stratified_folds
 from ..methods.selection import ChannelSelector
+from .estimators import Splitter
 from .folds import Tally, covariances_and_codes, held_out_splits
 
+N_DRAWS = 20  # of random electrodes, at the least, for one person and count
 MONTAGES = {
     "c3_cz_c4": ("C3", "Cz", "C4"),
     "motor": ("C3", "C4", "Cz", "FC3", "FC4", "CP3", "CP4", "CPz"),
@@ -41,10 +44,11 @@ def strip_excess(names: Sequence[str], weights: np.ndarray) -> float:
 
 def compare_selectors(
     data: Person,
-    methods: Sequence[str] = ("stable", "arvaneh"),
+    methods: Sequence[Method] | Mapping[str, Method] = ("stable", "arvaneh"),
     counts: Sequence[int] = (8,),
     n_folds: int | None = 5,
     classifier: str = "lda",
+    splitter: Splitter | None = None,
 ) -> pd.DataFrame:
     """Select channels inside each training fold, refit CSP and a classifier on them, and test.
 
@@ -52,15 +56,18 @@ def compare_selectors(
     ----------
     data : mne.Epochs or TrialCovariances
         One person's trials.
-    methods : sequence of str
-        `ChannelSelector`'s methods, ``"pyriemann"`` for pyRiemann's ElectrodeSelection, and ``"random"``:
-        electrodes drawn by lot, the control that a selector must beat.
+    methods : sequence of method, or dict of str to method
+        `ChannelSelector`'s, by name or as a function or estimator of your own; ``"pyriemann"`` for
+        pyRiemann's ElectrodeSelection; and ``"random"``, the control that a selector must beat: the mean of
+        20 or more sets drawn by lot, shared out among the folds.
     counts : sequence of int
         Channels to keep. Counts beyond the cap's size become that size.
     n_folds : int or None
         Stratified folds in time order; None for Arvaneh's split into two sessions or halves.
     classifier : {"lda", "balanced_lda", "svm", "tuned_svm"}
         Shrinkage LDA on log-variances, or Arvaneh's SVM on plain variances.
+    splitter : callable, optional
+        In place of `n_folds`: from `data` and its class indices to a list of (training, test) indices.
 
     Returns
     -------
@@ -72,47 +79,79 @@ def compare_selectors(
         at once.
     """
     covariances, codes = covariances_and_codes(data)
-    montages = fixed_montages(data.ch_names, covariances)
+    named, montages = named_methods(methods), fixed_montages(data.ch_names, covariances)
     counts = sorted({min(count, int(montages["all"].sum())) for count in counts})
-    tally = Tally(codes, "method", "n_channels")
+    splitter = splitter or (held_out_splits if n_folds is None else lambda _, y: stratified_folds(y, n_folds))
+    splits, tally = splitter(data, codes), Tally(codes, "method", "n_channels")
     choices: dict[tuple[str, int], list[np.ndarray]] = {}
-    for split in held_out_splits(data, codes) if n_folds is None else stratified_folds(codes, n_folds):
-        train, test = split
-        chosen = {(key, int(mask.sum())): (mask, 0.0) for key, mask in montages.items()}
-        # An electrode that works only in the test trials leaves this fold one short.
-        possible = np.minimum(counts, np.count_nonzero(np.diag(covariances[train].mean(axis=0)))).tolist()
-        for method in methods:
-            start = time.process_time()
-            masks = choose_channels(method, covariances[train], codes[train], possible, data.info)
-            seconds = time.process_time() - start
-            chosen |= {(method, count): (mask, seconds) for count, mask in zip(counts, masks, strict=True)}
-        predictions: dict[bytes, np.ndarray] = {}
-        for setting, (mask, seconds) in chosen.items():
-            if mask.tobytes() not in predictions:
-                predictions[mask.tobytes()] = predict_with(mask, covariances, codes, split, classifier)
-            tally.add(setting, test, predictions[mask.tobytes()], frequency=mask, seconds=seconds)
+    for split in splits:
+        chosen = [((key, int(mask.sum())), mask, 0.0) for key, mask in montages.items()]
+        chosen += _choices(named, covariances[split[0]], codes[split[0]], counts, data.info, splits)
+        predictions = predict_with_each(
+            [mask for _, mask, _ in chosen], covariances, codes, split, classifier
+        )
+        for (setting, mask, seconds), predicted in zip(chosen, predictions, strict=True):
+            tally.add(setting, split[1], predicted, frequency=mask, seconds=seconds)
             choices.setdefault(setting, []).append(mask)
     return tally.table().assign(stability=[_overlap(masks) for masks in choices.values()])
 
 
+def named_methods(methods: Sequence[Method] | Mapping[str, Method]) -> dict[str, Method]:
+    """Each selector under the name that its rows will have."""
+    if isinstance(methods, Mapping):
+        named = dict(methods)
+    else:
+        named = {method_name(method): method for method in methods}
+        if any(named[method_name(method)] != method for method in methods):
+            raise ValueError('Two methods have the same name. Name them in a dict: {"mine": method, ...}.')
+    if taken := {"all", *MONTAGES} & set(named):
+        raise ValueError(f"The name {taken.pop()!r} belongs to a fixed set of electrodes. Choose another.")
+    return named
+
+
+def _choices(
+    methods: Mapping[str, Method],
+    covariances: np.ndarray,
+    codes: np.ndarray,
+    counts: list[int],
+    info: mne.Info,
+    splits: Sequence[Split],
+) -> Iterator[tuple[tuple[str, int], np.ndarray, float]]:
+    """For one training set: each method and count, its mask, and the processor time for all counts."""
+    # An electrode that works only in the test trials leaves this fold one short.
+    possible = np.minimum(counts, np.count_nonzero(np.diag(covariances.mean(axis=0)))).tolist()
+    for name, method in methods.items():
+        start = time.process_time()
+        if method == "random":
+            draws = random_montages(covariances, possible, len(splits))
+        else:
+            draws = [choose_channels(method, covariances, codes, possible, info)]
+        seconds = time.process_time() - start
+        for masks in draws:
+            yield from (((name, count), mask, seconds) for count, mask in zip(counts, masks, strict=True))
+
+
 def choose_channels(
-    method: str, covariances: np.ndarray, codes: np.ndarray, counts: list[int], info: mne.Info
+    method: Method, covariances: np.ndarray, codes: np.ndarray, counts: list[int], info: mne.Info
 ) -> list[np.ndarray]:
     """A mask of channels for each of the rising `counts`, by any of `compare_selectors`' methods."""
     if method == "pyriemann":
         return list(_pyriemann_choices(covariances, codes, counts[::-1]))[::-1]
     if method == "random":
-        return _random_choices(covariances, counts)
+        return random_montages(covariances, counts, N_DRAWS)[0]
     selectors = ChannelSelector(method, precomputed=True, info=info).path(covariances, codes, counts)
     return [selector.support_ for selector in selectors]
 
 
-def _random_choices(covariances: np.ndarray, counts: list[int]) -> list[np.ndarray]:
-    """A mask of working channels for each count. Each training set gets a draw of its own, repeatably."""
+def random_montages(covariances: np.ndarray, counts: Sequence[int], n_splits: int) -> list[list[np.ndarray]]:
+    """One training set's share of the `N_DRAWS`, each a mask of working channels for every count.
+
+    Each training set gets draws of its own, repeatably.
+    """
     power = np.diag(covariances.mean(axis=0))
     rng = np.random.default_rng([len(covariances), *np.argsort(covariances[:, 0, 0], kind="stable")])
-    order = rng.permutation(np.flatnonzero(power > 0))
-    return [np.isin(np.arange(len(power)), order[:count]) for count in counts]
+    orders = [rng.permutation(np.flatnonzero(power > 0)) for _ in range(ceil(N_DRAWS / n_splits))]
+    return [[np.isin(np.arange(len(power)), order[:count]) for count in counts] for order in orders]
 
 
 def _for_pyriemann(covariances: np.ndarray, ridge: float) -> tuple[np.ndarray, np.ndarray]:
@@ -142,5 +181,7 @@ def pyriemann_choice(covariances: np.ndarray, codes: np.ndarray, count: int) -> 
 
 
 def _overlap(masks: list[np.ndarray]) -> float:
-    shares = [(first & second).sum() / (first | second).sum() for first, second in combinations(masks, 2)]
-    return float(np.mean(shares)) if shares else np.nan
+    """The mean over all pairs of the channels in both, as a share of those in either."""
+    kept, pairs = np.array(masks, dtype=float), np.triu_indices(len(masks), 1)
+    both, sizes = kept @ kept.T, kept.sum(axis=1)
+    return float((both / (sizes[:, None] + sizes - both))[pairs].mean()) if len(masks) > 1 else np.nan

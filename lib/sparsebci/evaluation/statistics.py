@@ -91,6 +91,14 @@ def paired_p(first: Any, second: Any) -> float:
     return float(stats.ttest_1samp(differences, 0).pvalue)
 
 
+def holm(p_values: ArrayLike) -> np.ndarray:
+    """Holm's correction of a family of p-values. A NaN, a test that could not be made, stays one."""
+    p_values = np.asarray(p_values, dtype=float)
+    order, corrected = np.argsort(p_values), np.empty(len(p_values))
+    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(corrected, 1)
+
+
 def chance_level(labels: ArrayLike) -> float:
     """Find the accuracy of always answering the commonest class.
 

@@ -5,8 +5,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,13 +20,18 @@ from .statistics import MIN_SUBJECTS, Estimate, mean_interval, over_people
 REPRODUCED = "reproduced"
 SMALLER = "reproduced, but smaller"
 NOT_REPRODUCED = "not reproduced"
+NO_LEAD = "no lead worth having"
 CANT_TELL = "these data can't tell"
+YES, NO = "yes", "no"
+ANSWERS = {REPRODUCED: YES, SMALLER: YES, NOT_REPRODUCED: NO, NO_LEAD: NO, CANT_TELL: CANT_TELL}  # to us
 
+WORTH_HAVING = 3.0  # points of lead
 LITTLE_LOSS = -5.0  # points; a little more than the 3.8 that Yong calls small
 FEW_ELECTRODES = 50.0  # percent of the cap
 LEAST_HEADROOM = 2.0  # points above chance: at 0, shuffled labels would pass once in 40 tries
 EVEN_ODDS = {"balanced_accuracy": 50.0, "auc": 50.0}  # chance, for scores that ignore the classes' sizes
 COLUMNS = ["claim", "asked_by", "data", "people", "effect", "low", "high", "printed", "verdict"]
+COLUMNS += ["measure", "control"]
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,7 @@ class Claim:
     Parameters
     ----------
     words : str
-        The claim, as a sentence.
+        The claim, as a sentence; or our question.
     first, second : str
         Methods in the table of results, and columns in the paper's table if it prints them. The effect is the
         first's `measure` less the second's; without a second, the first's own.
@@ -50,7 +56,7 @@ class Claim:
     paper : str
         What the paper offers in place of a figure, such as ``"Fig. 5"``.
     control : bool
-        The question is ours, not the paper's.
+        The question is ours, not the paper's, and is answered by yes or no.
     printed : float, optional
         The paper's effect, if it is not the difference of two columns of its table.
     only_on : sequence of str, optional
@@ -59,6 +65,14 @@ class Claim:
         Takes the first's rows, the second's and `measure`, and gives the effect with its interval.
     merely_level : bool
         The claim is only that no significant difference shows: the interval need just reach the bound.
+    key : str, optional
+        A short name, by which other claims and the findings refer to this one.
+    controls : sequence of str
+        The keys of our questions that ask whether the result is the method's doing.
+    beside : dict, optional
+        Other estimates to show, which give no verdict: by label, the parameters in which each differs.
+    above_chance_in : str, optional
+        The column that must stand above chance, if `measure` can't show that.
     """
 
     words: str
@@ -75,6 +89,16 @@ class Claim:
     only_on: Sequence[str] | None = None
     estimate: Callable[[pd.DataFrame, pd.DataFrame, str], Estimate] = gain
     merely_level: bool = False
+    key: str | None = None
+    controls: Sequence[str] = ()
+    beside: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
+    above_chance_in: str | None = None
+
+    @property
+    def is_lead(self) -> bool:
+        """Whether it says that one method scores higher than another."""
+        scores = self.measure in ("accuracy", *EVEN_ODDS)
+        return scores and self.second is not None and 0 in (self.above, self.below) and not self.merely_level
 
 
 class Condition(NamedTuple):
@@ -95,7 +119,7 @@ class Condition(NamedTuple):
         return self._replace(low=self.low - extra, high=self.high + extra)
 
 
-def verdict_of(conditions: Sequence[Condition], headroom: float, merely_level: bool = False) -> str:
+def verdict_of(conditions: Sequence[Condition], headroom: float, claim: Claim) -> str:
     """The rule.
 
     Parameters
@@ -108,18 +132,20 @@ def verdict_of(conditions: Sequence[Condition], headroom: float, merely_level: b
     effect = conditions[0]
     if not headroom > LEAST_HEADROOM:
         return CANT_TELL
-    if merely_level and effect.high >= effect.bound:
+    if claim.merely_level and effect.high >= effect.bound:
         return REPRODUCED
     if headroom <= -effect.bound:  # with so little to lose, nothing could lose much
         return CANT_TELL
-    could_have_shown = not headroom <= abs(effect.printed)
     met = [each.low > each.bound for each in conditions]
     short = [each.high < each.printed for each in conditions]
     if all(met):
-        return SMALLER if any(short) and could_have_shown else REPRODUCED
+        return SMALLER if any(short) else REPRODUCED
+    could_have_shown = not headroom <= abs(effect.printed)
     against = any(each.high < each.bound for each in conditions)
     missing = any(is_short and not is_met for is_short, is_met in zip(short, met, strict=True))
-    return NOT_REPRODUCED if (against or missing) and could_have_shown else CANT_TELL
+    if (against or missing) and could_have_shown:
+        return NOT_REPRODUCED
+    return NO_LEAD if claim.is_lead and effect.high < WORTH_HAVING < headroom else CANT_TELL
 
 
 def headroom_of(sides: Sequence[pd.DataFrame], measure: str) -> float:
@@ -132,15 +158,32 @@ def headroom_of(sides: Sequence[pd.DataFrame], measure: str) -> float:
     return margin.low
 
 
+def assess_all(
+    claims: Sequence[Claim], results: pd.DataFrame, paper: pd.DataFrame | None = None
+) -> list[dict[str, Any]]:
+    """`assess` each claim that `results` can test, and answer whether its result is the method's doing.
+
+    That answer, `control`, is yes if all of the claim's controls say so, and no if one says no.
+    """
+    n_claims = Counter(claim.control for claim in claims)
+    assessed = [(claim, assess(claim, results, paper, n_claims[claim.control])) for claim in claims]
+    answers = {claim.key: line["verdict"] for claim, line in assessed if line}
+    for claim, line in assessed:
+        found = {answers.get(key, CANT_TELL) for key in claim.controls}
+        if line and found and line["verdict"] in (REPRODUCED, SMALLER):
+            line["control"] = NO if NO in found else YES if found == {YES} else CANT_TELL
+    return [line for _, line in assessed if line]
+
+
 def assess(
     claim: Claim, results: pd.DataFrame, paper: pd.DataFrame | None = None, n_claims: int = 1
 ) -> dict[str, Any] | None:
-    """Judge a claim on one group of people; None if their results lack what it compares.
+    """Judge a claim once, over everyone who can test it; None if the results lack what it compares.
 
     Parameters
     ----------
     results : DataFrame
-        `Tally` rows by `subject` and `method`, of one data set and one task.
+        `Tally` rows by `subject` and `method`. The columns `dataset` and `data` tell data sets apart.
     paper : DataFrame, optional
         The paper's table, a row a person.
     n_claims : int
@@ -149,17 +192,15 @@ def assess(
     Returns
     -------
     dict
-        `COLUMNS` but for `data`, with NaN for what is unknown, and the details: `measure`; the `bound`;
-        `kept` with its interval, and `printed_kept`, in percent of the cap; `headroom`; whether there were
-        people enough for it to be `judged`; `paper`; and `corrected`, the verdict after Bonferroni's
-        correction for `n_claims`.
+        `COLUMNS`, with NaN for what is unknown, and the details: the `bound`; `at_most`, the largest lead
+        that the interval allows if that is not worth having; `kept` with its interval, and `printed_kept`,
+        in percent of the cap; `headroom`; whether there were people enough for it to be `judged`; `paper`;
+        `corrected`, the verdict after Bonferroni's correction for `n_claims`; and `beside`, a list of
+        (label, effect, low, high) for each data set alone and for the claim's own `beside`.
     """
-    results = results.dropna(subset=claim.measure) if claim.measure in results else results.iloc[:0]
-    sides = [rows(results, method=method) for method in (claim.first, claim.second) if method]
-    people = set.intersection(*(set(side["subject"]) for side in sides))
-    if not people:
+    if not (sides := _sides(claim, results)):
         return None
-    sides = [rows(side, subject=list(people)) for side in sides]
+    n_people = sides[0]["subject"].nunique()
     printed, printed_kept = _printed_figures(claim, paper)
     effect = _effect(claim, sides)
     bound = claim.above if np.isfinite(claim.above) else claim.below
@@ -171,28 +212,65 @@ def assess(
         # The paper's share is no yardstick: 13 electrodes are 11% of its cap, and 59% of IIa's.
         conditions.append(Condition(kept.low, kept.high, claim.share, np.nan).mirrored())
 
-    headroom = headroom_of(sides, claim.measure) if len(people) >= MIN_SUBJECTS else np.nan
-    factor = np.divide(*stats.t.ppf([1 - 0.025 / n_claims, 0.975], max(1, len(people) - 1)))
+    score = claim.above_chance_in if claim.above_chance_in in results else claim.measure
+    headroom = headroom_of(sides, str(score)) if n_people >= MIN_SUBJECTS else np.nan
+    factor = np.divide(*stats.t.ppf([1 - 0.025 / n_claims, 0.975], max(1, n_people - 1)))
+    verdict = verdict_of(conditions, headroom, claim)
+    corrected = verdict_of([each.widened(factor) for each in conditions], headroom, claim)
+    is_small = claim.is_lead and verdict != CANT_TELL and 0 <= conditions[0].high < WORTH_HAVING
     return {
         "claim": claim.words,
         "asked_by": "us" if claim.control else "paper",
-        "people": len(people),
+        "data": " and ".join(sides[0]["data"].unique()),
+        "people": n_people,
         "effect": effect.value,
         "low": effect.low,
         "high": effect.high,
         "printed": printed,
-        "verdict": verdict_of(conditions, headroom, claim.merely_level),
+        "verdict": ANSWERS[verdict] if claim.control else verdict,
         "measure": claim.measure,
+        "control": None,
+        "key": claim.key,
+        "controls": list(claim.controls),
         "bound": bound,
+        "at_most": conditions[0].high if is_small else np.nan,
         "kept": kept.value,
         "kept_low": kept.low,
         "kept_high": kept.high,
         "printed_kept": printed_kept,
         "headroom": headroom,
-        "judged": len(people) >= MIN_SUBJECTS,
+        "judged": n_people >= MIN_SUBJECTS,
         "paper": "not asked" if claim.control else claim.paper,
-        "corrected": verdict_of([each.widened(factor) for each in conditions], headroom, claim.merely_level),
+        "corrected": ANSWERS[corrected] if claim.control else corrected,
+        "beside": [[label, *estimate] for label, estimate in _beside(claim, sides, results)],
     }
+
+
+def _sides(claim: Claim, results: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows of each method that a claim compares, for the people who have them all."""
+    if claim.measure not in results:
+        return []
+    methods = [method for method in (claim.first, claim.second) if method]
+    results = rows(results, method=methods).dropna(subset=claim.measure)
+    results = results.assign(dataset=results.get("dataset", ""), data=results.get("data", ""))
+    if claim.only_on is not None:
+        results = rows(results, dataset=list(claim.only_on))
+    results["subject"] = list(map("{}/{}".format, results["dataset"], results["subject"]))
+    sides = [rows(results, method=method) for method in methods]
+    people = set.intersection(*(set(side["subject"]) for side in sides))
+    return [rows(side, subject=list(people)) for side in sides] if people else []
+
+
+def _beside(
+    claim: Claim, sides: Sequence[pd.DataFrame], results: pd.DataFrame
+) -> Iterator[tuple[str, Estimate]]:
+    sets = sides[0]["data"].unique()
+    for data in sets if len(sets) > 1 else ():
+        yield data, _effect(claim, [rows(side, data=data) for side in sides])
+    for label, changes in claim.beside.items():
+        other = replace(claim, **changes)
+        if other_sides := _sides(other, results):
+            yield label, _effect(other, other_sides)
 
 
 def _effect(claim: Claim, sides: Sequence[pd.DataFrame]) -> Estimate:

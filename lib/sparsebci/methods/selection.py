@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import mne
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
 from .._problems import listed, option_name, warn
@@ -21,8 +21,9 @@ from ..data.trial_covariances import TrialCovariances
 from ._core.base import Cap, Names, TrialEstimator
 from ._core.covariances import restrict
 from ._core.inputs import Labels, TrialsLike, check_choice, check_count, find_channels
+from ._core.own import Method
 from ._core.rank import find_signal_space, flat_channels
-from ._core.rankings import METHODS, PATH_METHODS, Ranker
+from ._core.rankings import METHODS, Ranker
 from ._core.scoring import Split, cross_validate, predict_with, stratified_folds
 
 if TYPE_CHECKING:
@@ -93,13 +94,15 @@ class ChannelSelector(TrialEstimator):
 
     Parameters
     ----------
-    method : str
+    method : str, function or estimator
         ``"auto"``: our best, backward elimination by the Riemannian distance between the classes.
         ``sparsebci select`` defaults to it, and this class to ``"stable"``: our own, made for few
         trials. ``"yong"``, ``"arvaneh"``, ``"arvaneh_l1"``, ``"sdp"``,
         ``"rcsp"``: the support of a sparse CSP. ``"csp"``: the largest CSP weights. ``"fisher"``,
         ``"mutual_info"``, ``"svm"``: Fisher's criterion, mutual information and recursive elimination on
-        the channels' log-variances.
+        the channels' log-variances. Or your own: ``function(covariances, y)`` gives channel indices, best
+        first, or a float score for each channel; an estimator is fitted on the same, and leaves its answer in
+        `ranking_`, `scores_` or `support_`. If either has the parameter `n_channels`, it is told the count.
     n_channels : int, "best" or "fewest"
         Exactly so many; or the set with the best cross-validated accuracy; or the smallest that is as
         accurate as all channels.
@@ -155,7 +158,7 @@ class ChannelSelector(TrialEstimator):
 
     def __init__(
         self,
-        method: str = "stable",
+        method: Method = "stable",
         n_channels: int | str = 8,
         *,
         must_keep: Channels = None,
@@ -289,7 +292,8 @@ class ChannelSelector(TrialEstimator):
         return fitted_montage(self.get_support(), self._cap(info))
 
     def _fit_all(self, X: TrialsLike, y: Labels, values: list[Any], selectors: list[Self]) -> None:
-        check_choice("method", self.method, METHODS)
+        if not (callable(self.method) or isinstance(self.method, BaseEstimator)):
+            check_choice("method", self.method, METHODS)
         trials, codes = self._fit_input(X, y)
         covariances = trials.covariances()
         forced, offered = constraints(self.must_keep, self.available, self.ch_names_, self.n_features_in_)
@@ -332,7 +336,7 @@ class ChannelSelector(TrialEstimator):
         check_count("n_repeats", self.n_repeats, 1, 1000)
         covariances, codes = ranker.covariances.astype(float, copy=False), ranker.codes
         splits = stratified_folds(codes, self.n_folds, self.n_repeats, self.random_state)
-        if self.method in PATH_METHODS:
+        if ranker.has_path:
             return self._along_path(ranker, forced, splits)
         # A ranking is cheap enough to repeat in every fold, which keeps the scores from favouring small sets.
         counts = counts_to_try(len(places), int(forced.sum()))
@@ -341,8 +345,8 @@ class ChannelSelector(TrialEstimator):
             live = ~flat_channels(covariances.diagonal(axis1=1, axis2=2)[train].mean(axis=0))  # in this fold
             known = restrict(ranker.covariances[train], live)
             inner = Ranker(self.method, known, codes[train], places[live], forced[live])
-            order = _first(forced, np.flatnonzero(live)[inner.ranking(1)])
             for index, count in enumerate(counts):
+                order = _first(forced, np.flatnonzero(live)[inner.ranking(min(count, live.sum()))])
                 predicted = predict_with(order[:count], covariances, codes, (train, test), self.classifier)
                 hits[index] += (predicted == codes[test]).sum()
         accuracies = 100 * hits / sum(len(test) for _, test in splits)

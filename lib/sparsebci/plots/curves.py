@@ -5,6 +5,7 @@ People differ far more than methods do, so only the differences get bands.
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,8 +15,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ..evaluation.folds import gain, rows, summarise
+from ..evaluation.folds import gain, gains, rows, summarise
 from .differences import by_source, data_names, draw_differences
+from .display import titled
 from .style import BLACK, COLOURS, LABELS, mark_chance, new_figure, styled
 
 FEW = 8  # electrodes: up to here, selectors differ most
@@ -110,6 +112,21 @@ def accuracy_against_count(
 def selectors_by_source(table: pd.DataFrame, methods: Sequence[str]) -> Figure:
     """`accuracy_against_count` with a row for each `source`, and the lead of the first method."""
     return accuracy_against_count(dict(by_source(table)), methods, data_names(table), methods[:1])
+
+
+@styled
+def lead_over_random(table: pd.DataFrame, method: str, name: str) -> Figure:
+    """A method's paired lead over ``"random"`` against `n_channels`, a panel for each `source`."""
+    groups = by_source(rows(table, method=[method, "random"]))
+    figure = new_figure(data_names(pd.concat(dict(groups))), (min(11, 2 + 5 * len(groups)), 4.2))
+    grid = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
+    for axes, (source, group) in zip(grid, groups, strict=True):
+        leads = gains(group, "n_channels", method, ["random"])["random"]
+        draw_leads(axes, leads, COLOURS[method])
+        count_axis(axes, leads.index.tolist())
+        axes.set_title(textwrap.fill(source, 112 // len(groups) - 4), size=11)
+    grid[0].set_ylabel("lead over as many random electrodes\n(points; band: 95% interval)")
+    return titled(figure, "The lead over as many random electrodes, against their number.", name)
 
 
 @styled

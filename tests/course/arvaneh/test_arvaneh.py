@@ -1,5 +1,6 @@
 """Arvaneh's lesson: from a planted winner to the verdict, the notebook's experiment, and the checks."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -7,14 +8,15 @@ import pytest
 
 from lessons import drowned_sources, outcome, own, results_of, run_experiment, shuffled, verdict
 from sparsebci import ArvanehSCSP, ChannelSelector, load
-from sparsebci.course.arvaneh import Study, checks, protocol, tables
+from sparsebci.course.arvaneh import Study, checks, figures, protocol, tables
 from sparsebci.evaluation import compare_selectors
-from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED
+from sparsebci.evaluation.folds import both_ways
+from sparsebci.evaluation.verdicts import CANT_TELL, NO, NOT_REPRODUCED, REPRODUCED, YES
 from sparsebci.methods._core.rankings import PENALTIES
 
 PROTOCOLS = {
-    "criteria": partial(protocol.two_criteria, n_repeats=1),
-    "selectors": partial(compare_selectors, methods=["arvaneh", "random"], counts=[3, 4], n_folds=None),
+    "criteria": partial(protocol.two_criteria, n_repeats=1, controls=True),
+    "selectors": partial(compare_selectors, methods=["arvaneh", "random"], counts=[3, 4], splitter=both_ways),
 }
 
 
@@ -25,14 +27,31 @@ def people():
 
 def test_a_planted_winner_reaches_the_verdict_and_turns_with_the_sides(people):
     results = results_of(PROTOCOLS, people)
-    for words in ["SCSP1 beats C3", "SCSP2 beats C3", "Up to 8, SCSP beats random"]:
-        assert verdict(Study, results, words).verdict == REPRODUCED
-        assert verdict(Study, results, words, swapped=True).verdict == NOT_REPRODUCED
+    for words in ["SCSP beats C3", "Table III", "Does SCSP beat as many", "Up to 8 electrodes, does it"]:
+        assert verdict(Study, results, words).verdict in (REPRODUCED, YES)
+        assert verdict(Study, results, words, swapped=True).verdict in (NOT_REPRODUCED, NO)
 
 
 def test_shuffled_labels_earn_no_verdict(people):
     results = results_of(PROTOCOLS, [shuffled(each, seed) for seed, each in enumerate(people[:5])])
     assert set(Study.verdicts_from(results)["verdict"]) == {CANT_TELL}
+
+
+def test_the_stand_in_for_fig_4_has_the_effect_and_says_how_many_do(data_folder):
+    study = Study()
+    figure = figures.filters(study.published_results("criteria"), study.caps)
+    criteria = study.published_results("criteria").query("dataset == 'physionet' and method == 'scsp1'")
+    peaks = {
+        row.subject: np.array(study.caps[row.source, row.subject]["ch_names"])[
+            np.abs(row.filters).argmax(axis=1)
+        ]
+        for row in criteria.itertuples()
+    }
+    like = [
+        name for name, own in peaks.items() if all(re.fullmatch(r"(FC|C|CP)[1-6z]", each) for each in own)
+    ]
+    title = figure.get_suptitle()
+    assert title.split()[0] in like and f"in {len(like)} of that set's 24" in title
 
 
 def test_the_criteria_see_the_counts_that_the_path_skips(real_data):

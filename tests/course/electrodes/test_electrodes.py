@@ -13,7 +13,7 @@ from lessons import drowned_sources, outcome, own, results_of, run_experiment, s
 from sparsebci import CSP, ChannelSelector
 from sparsebci.course.electrodes import Study, checks, protocol
 from sparsebci.evaluation.folds import rows
-from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED
+from sparsebci.evaluation.verdicts import CANT_TELL, NO, YES
 from sparsebci.io.channels import eeg_info
 
 PROTOCOLS = {"budgets": protocol.budgets, "second_day": protocol.second_day}
@@ -38,10 +38,14 @@ def people():
 
 def test_planted_winners_reach_the_verdicts_and_turn_with_the_sides(people):
     results = results_of(PROTOCOLS, people)
-    for words in ["With 8 electrodes, auto beats the fixed", "A decoder does better", "On another day"]:
-        assert verdict(Study, results, words).verdict == REPRODUCED
-        assert verdict(Study, results, words, swapped=True).verdict == NOT_REPRODUCED
-    assert verdict(Study, results, "With 8 electrodes, auto beats random").effect > 0
+    for words in [
+        "With 8 electrodes, does auto beat the fixed",
+        "Does a decoder do better",
+        "On another day",
+    ]:
+        assert verdict(Study, results, words).verdict == YES
+        assert verdict(Study, results, words, swapped=True).verdict == NO
+    assert verdict(Study, results, "With 8 electrodes, does auto beat random").effect > 0
     auto = rows(results("budgets"), method="auto", subject="P0")
     for weights in ("filters", "patterns"):
         assert [np.count_nonzero(each) for each in auto[weights]] == list(range(1, 13))

@@ -4,18 +4,17 @@ from functools import partial
 
 import mne
 import numpy as np
-import pandas as pd
 import pytest
 
 from lessons import outcome, own, results_of, run_experiment, shuffled, verdict
 from sparsebci import CSP
-from sparsebci.course.shin import Study, checks, claims, protocol
+from sparsebci.course.shin import Study, checks, protocol
 from sparsebci.evaluation.folds import rows
-from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED
+from sparsebci.evaluation.verdicts import CANT_TELL, NO, NOT_REPRODUCED, REPRODUCED, YES
 
 CLASSIFIERS = (*protocol.CLASSIFIERS, "unscaled_lda")
 SCORES = partial(protocol.compare_classifiers, bands={"mu": (8, 11)}, n_repeats=1, classifiers=CLASSIFIERS)
-SMALL, ALL_BUT_ONE = "SRC beats LDA with 40", "SRC beats LDA in leave-one-out"
+OVER_ALL, ALL_BUT_ONE = "SRC beats LDA, over", "SRC beats LDA in leave-one-out"
 
 
 def chords(seed, n_trials=84):
@@ -38,26 +37,17 @@ def results():
 
 
 def test_a_planted_winner_reaches_the_verdict_and_turns_with_the_sides(results):
-    for words in [SMALL, ALL_BUT_ONE, "SRC beats shrinkage"]:
-        assert verdict(Study, results, words).verdict == REPRODUCED
-        assert verdict(Study, results, words, swapped=True).verdict == NOT_REPRODUCED
-    assert verdict(Study, results, "A code favours").verdict == REPRODUCED
+    for words in [OVER_ALL, ALL_BUT_ONE, "Does SRC beat LDA with shrinkage"]:
+        assert verdict(Study, results, words).verdict in (REPRODUCED, YES)
+        assert verdict(Study, results, words, swapped=True).verdict in (NOT_REPRODUCED, NO)
 
 
-def test_the_lead_is_srcs_at_the_papers_own_sizes(results):
+def test_the_lead_over_all_our_sizes_is_held_against_the_papers_whole_table(results):
     by_size = results("scores").query("features == 'mu'").pivot_table("accuracy", "training", "method")
-    leads = (by_size["src"] - by_size["lda"])[["50", "80", *["40", "50", "55", "58", "59"] * 2]]  # B; C and D
-    row = verdict(Study, results, SMALL)
-    assert row.effect == pytest.approx(leads.mean()) and row.effect > 20
-    assert row.printed == pytest.approx((4 + 12 + 13.35 - 13.33) / 12)
-    assert verdict(Study, results, ALL_BUT_ONE).printed == pytest.approx((9.5 + 3.34 + 1.67) / 3)
-
-
-def test_only_long_recordings_meet_the_papers_large_sizes(results):
-    assert not any("90 to 199" in claim for claim in Study.verdicts_from(results)["claim"])
-    long = results_of({"scores": partial(SCORES, classifiers=["lda"])}, [chords(0, 200)])
-    assert set(claims.evidence(long)["method"]) == {"lda_small", "lda_large"}
-    assert set(protocol.SIZES) == set(pd.concat(claims.ROWS.values())["n_train"])
+    row = verdict(Study, results, OVER_ALL)
+    assert len(by_size) == 7 and row.effect == pytest.approx((by_size["src"] - by_size["lda"]).mean())
+    assert row.printed == pytest.approx((45.25 + 48.5 + 13.35 - 13.33) / 20)
+    assert verdict(Study, results, ALL_BUT_ONE).printed == pytest.approx((10.25 + 9.5 + 3.34 + 1.67) / 4)
 
 
 def test_shuffled_labels_earn_no_verdict():

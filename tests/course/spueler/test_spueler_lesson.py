@@ -20,11 +20,11 @@ METHODS = ["none", "cca", "ridge", "linear_svr", "whitening", *protocol.WITH_LDA
 PROTOCOLS = {"scores": partial(protocol.compare_filters, methods=METHODS)}
 
 
-def wave_under_hum(seed, n_trials=120):
+def wave_under_hum(seed, n_trials=200):
     """A person whose rare trials have a wave at one electrode, under a loud hum that all electrodes share."""
-    rng, codes = np.random.default_rng(seed), (np.arange(n_trials) % 3 == 0).astype(int)
+    rng, codes = np.random.default_rng(seed), (np.arange(n_trials) % 5 == 0).astype(int)
     trials = rng.normal(size=(n_trials, 3, 16)) + 10 * rng.normal(size=(n_trials, 1, 16))
-    trials[:, 0] += 1.5 * np.outer(codes, np.sin(np.arange(16)))
+    trials[:, 0] += 2.5 * np.outer(codes, np.sin(np.arange(16)))
     events = np.column_stack([100 * np.arange(n_trials), 0 * codes, codes + 1])
     return mne.EpochsArray(1e-6 * trials, mne.create_info(3, 32, "eeg"), events, verbose="error")
 
@@ -44,14 +44,23 @@ def test_shuffled_labels_earn_no_verdict():
 
 
 def test_the_papers_own_table_passes_its_claims_and_fails_the_paired_test():
-    table = claims.PRINTED["private"].melt("subject", protocol.PAPER_FILTERS, "method", claims.MEASURE)
+    table = claims.PRINTED["private"].melt("subject", protocol.PAPER_FILTERS, "method", "accuracy")
     table = table.assign(source="paper", data="paper", dataset="private", chance=50)
-    verdicts = Study.verdicts_from(lambda _: table)
-    papers, paired = verdicts.iloc[:6], verdicts.iloc[6]
-    assert set(papers["asked_by"]) == {"paper"} and set(papers["verdict"]) == {REPRODUCED}
-    quoted = [float(words.split()[0]) for words in papers["paper"]]
-    assert papers["effect"].tolist() == pytest.approx(quoted, abs=0.1)
-    assert paired["claim"].startswith("Person by person, CCA beats ridge") and paired["low"] > 0
+    table["hits"] = [np.arange(1000) < 10 * each for each in table["accuracy"]]
+    verdicts = Study.verdicts_from(lambda _: table).set_index("key")
+    # Linear SVR's lead is at p = 0.05 in his own table, and he gives no test of it.
+    assert len(verdicts) == 6 and set(verdicts["verdict"].drop("linear_svr-none")) == {REPRODUCED}
+    assert verdicts["effect"].tolist() == pytest.approx(verdicts["printed"].tolist(), abs=0.1)
+    ((label, _, _, high),) = verdicts.loc["ridge-cca", "beside"]
+    assert label.startswith("paired") and high < 0
+
+
+def test_the_published_verdicts_are_those_of_his_test_on_accuracy_ties_and_all():
+    people = Study.published_results("scores").pivot(index="subject", columns="method", values="accuracy")
+    verdicts = Study.published_verdicts().set_index("key")["verdict"]
+    for claim in (each for each in claims.CLAIMS if not each.control):
+        differs = stats.ranksums(people[claim.first], people[claim.second]).pvalue < 0.05
+        assert verdicts[claim.key].startswith(REPRODUCED) == (differs != claim.merely_level), claim.words
 
 
 @pytest.mark.parametrize("n_people", [5, 6, 25])

@@ -9,9 +9,12 @@ from lessons import drowned_sources, outcome, own, results_of, run_experiment, s
 from sparsebci.course import cue
 from sparsebci.course.yong import Study, checks, protocol
 from sparsebci.evaluation.folds import gain, rows
-from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED
+from sparsebci.evaluation.verdicts import CANT_TELL, NO, NOT_REPRODUCED, REPRODUCED, YES
 
-PROTOCOLS = {"sweep": partial(protocol.rho_sweep, rhos=[0, 0.1, 1], n_repeats=1), "regions": cue.by_region}
+PROTOCOLS = {
+    "sweep": partial(protocol.rho_sweep, rhos=[0, 0.1, 1], n_repeats=1, controls=True),
+    "regions": cue.by_region,
+}
 
 
 @pytest.fixture(scope="module")
@@ -25,10 +28,21 @@ def results(people):
 
 
 def test_a_planted_winner_reaches_the_verdict_and_turns_with_the_sides(results):
-    for words in ["Sparse CSP beats CSP's two", "Sparse CSP beats as many random", "The motor strip beats"]:
-        assert verdict(Study, results, words).verdict == REPRODUCED
-        assert verdict(Study, results, words, swapped=True).verdict == NOT_REPRODUCED
-    assert verdict(Study, results, "The largest weight").effect == pytest.approx(100 * 5 / 12)
+    for words in ["Sparse CSP beats CSP's two", "Up to 8 electrodes", "Does the motor strip"]:
+        assert verdict(Study, results, words).verdict in (REPRODUCED, YES)
+        assert verdict(Study, results, words, swapped=True).verdict in (NOT_REPRODUCED, NO)
+
+
+@pytest.mark.parametrize(("hand", "expected"), [("right", 100), ("left_hand", -100)])
+def test_the_largest_weight_is_judged_by_its_side_of_the_head(hand, expected):
+    person = drowned_sources(0, n_trials=40, hum=0)  # the first class quietens FC3, on the left
+    person.event_id = {hand: 1, "foot": 2}
+    sweep = protocol.rho_sweep(person, [0.1], n_repeats=1)
+    assert rows(sweep, method="auto")["opposite_side"].item() == expected
+    np.testing.assert_array_equal(
+        protocol.opposite_side(["C4", "Cz", "FCC5h", "E7"], "left"), [100, 0, -100, np.nan]
+    )
+    assert np.isnan(protocol.opposite_side(["C4"], "rest")).all()
 
 
 def test_the_verdict_is_on_the_nested_rho(results):

@@ -10,11 +10,11 @@ from sparsebci import SDPCSP, load
 from sparsebci.course.zhou import Study, checks, protocol
 from sparsebci.evaluation import compare_selectors
 from sparsebci.evaluation.folds import covariances_and_codes, rows
-from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED
+from sparsebci.evaluation.verdicts import CANT_TELL, NO, NOT_REPRODUCED, REPRODUCED, YES
 from synthetic import trace_normalised_means
 
 PROTOCOLS = {
-    "path": partial(protocol.along_rho, rhos=[0.5, 0.8, 0.95]),
+    "path": partial(protocol.along_rho, rhos=[0.5, 0.8, 0.95], controls=True),
     "selectors": partial(compare_selectors, methods=["sdp", "random"], counts=[3, 4], n_folds=None),
 }
 
@@ -30,10 +30,10 @@ def results(people):
 
 
 def test_a_planted_winner_reaches_the_verdict_and_turns_with_the_sides(results):
-    assert verdict(Study, results, "Half the cap can go").verdict == REPRODUCED
-    for words in ["Up to 8 electrodes, it beats random", "A smaller ρ drops more"]:
-        assert verdict(Study, results, words).verdict == REPRODUCED
-        assert verdict(Study, results, words, swapped=True).verdict == NOT_REPRODUCED
+    assert verdict(Study, results, "Half the cap can go").verdict in (REPRODUCED, YES)
+    for words in ["Up to 8 electrodes, does it", "Does its half beat"]:
+        assert verdict(Study, results, words).verdict in (REPRODUCED, YES)
+        assert verdict(Study, results, words, swapped=True).verdict in (NOT_REPRODUCED, NO)
 
 
 def test_shuffled_labels_earn_no_verdict(people):

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from ...evaluation.folds import rows
 from ...evaluation.statistics import accuracy_interval
+from ...io.channels import on_motor_strip
 from ...methods.selection import apply_criterion
 from ...plots.curves import selectors_by_source
 from ...plots.differences import by_source, data_names
@@ -26,6 +27,7 @@ from .tables import printed_for
 # The people of the paper's own figures.
 IN_FIG_2 = ("A01", "A09", "aa", "aw")
 IN_FIGS_3_AND_4 = ("A04", "A06", "A08", "aw", "ay")
+MOST_ROWS = 5
 MARKS = {"scsp1": ("SCSP1", "^", BLACK), "scsp2": ("SCSP2", "o", BLUE)}
 
 
@@ -124,11 +126,39 @@ def _maps(title: str, results: pd.DataFrame, info: mne.Info) -> list[Map]:
 
 
 def filters(results: pd.DataFrame, caps: Mapping[tuple[str, str], mne.Info]) -> Figure:
-    """Figs. 3 and 4, from `two_criteria`: CSP's and SCSP1's filters, a row for each person."""
-    people = _people(results, IN_FIGS_3_AND_4, most=5)
-    maps = [_maps(_title(source, name), own, caps[source, name]) for source, name, own in people]
-    alt = "Scalp maps of CSP's and SCSP1's two filters."
-    return titled(scalp_maps(maps, data_names(results)), alt, "arvaneh_fig3_fig4_filters")
+    """Figs. 3 and 4, from `two_criteria`: CSP's and SCSP1's filters, a row for each person.
+
+    They are the paper's own people where a source has them. Otherwise the figure says how it chose.
+    """
+    maps, notes = [], []
+    for source, group in by_source(results):
+        names = [name for name in IN_FIGS_3_AND_4 if name in set(group["subject"])]
+        if not names:
+            sparse = rows(group, method="scsp1").sort_values("accuracy", ascending=False, kind="stable")
+            like = [
+                row.subject
+                for row in sparse.itertuples()
+                if like_fig_4(row.filters, caps[source, row.subject])
+            ]
+            names = like[:1] or sparse["subject"].tolist()[:1]
+            notes += [_how_chosen(names[0], len(like), len(sparse))] * (len(sparse) > 1)
+        maps += [_maps(_title(source, name), rows(group, subject=name), caps[source, name]) for name in names]
+    figure = scalp_maps(maps[:MOST_ROWS], data_names(results))
+    if notes:
+        figure.suptitle("\n".join(notes), size=11)
+    return titled(figure, "Scalp maps of CSP's and SCSP1's two filters.", "arvaneh_fig3_fig4_filters")
+
+
+def like_fig_4(weights: Sequence[Sequence[float]], info: mne.Info) -> bool:
+    """Whether both filters have their largest weight on the motor strip."""
+    return bool(on_motor_strip(info["ch_names"])[np.abs(weights).argmax(axis=1)].all())
+
+
+def _how_chosen(name: str, n_like: int, n_people: int) -> str:
+    return (
+        f"{name} stands in for Fig. 4. Both SCSP1 filters peak on the motor strip in {n_like} of that set's "
+        f"{n_people} people,\nand {name} is the most accurate of {'those' if n_like else 'all'}."
+    )
 
 
 def filter_maps(results: pd.DataFrame, infos: Mapping[str, mne.Info], source: str) -> Figure:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...evaluation.folds import Tally, covariances_and_codes, held_out_splits
-from ...evaluation.selectors import fixed_montages, strip_excess
+from ...evaluation.folds import Tally, both_ways, covariances_and_codes, held_out_splits
+from ...evaluation.selectors import fixed_montages, random_montages, strip_excess
 from ...methods._core.covariances import class_means, contrasts
-from ...methods._core.scoring import predict_with, signal_basis
+from ...methods._core.scoring import predict_with_each, signal_basis
 from ...methods.arvaneh import ArvanehSCSP
 from ...methods.selection import ChannelSelector
 from ...solvers.sparse_csp import descend_from_csp
@@ -24,7 +24,7 @@ STOPS = (
 COUNTS = (3, 4, 6, 8, 12, 16, 22, 32, 64, 118)
 
 
-def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
+def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0, controls: bool = False) -> pd.DataFrame:
     """Tables III and IV, and what Figs. 2 to 4 show, for one subject.
 
     Returns
@@ -34,6 +34,9 @@ def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
         `strip_excess` of the filters' absolute weights. From the first split
         come the chosen `r`, the `filters` (plain CSP's for ``"all"``), and on the ``"scsp1"`` row the
         `candidates`: (count, training accuracy, r) for each set that was scored.
+
+        `controls` adds what the verdicts rest on, from `both_ways`: each method again, as in
+        ``"scsp1_both"``, and as many random electrodes as each criterion kept, as in ``"scsp1_random"``.
     """
     covariances, codes = covariances_and_codes(data)
     montages = {
@@ -43,7 +46,9 @@ def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
         "arvaneh", precomputed=True, classifier="svm", n_repeats=n_repeats, random_state=seed
     )
     tally, details = Tally(codes, "method"), None
-    for split in held_out_splits(data, codes):
+    n_papers = len(held_out_splits(data, codes))
+    splits = (both_ways if controls else held_out_splits)(data, codes)
+    for index, split in enumerate(splits):
         training = covariances[split[0]], codes[split[0]]
         best, fewest = selector.path(*training, ["best", "fewest"])
         fits = ArvanehSCSP(precomputed=True).path(*training, [0, best.parameter_, fewest.parameter_])
@@ -51,11 +56,14 @@ def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
             method: np.mean([strip_excess(data.ch_names, np.abs(weights)) for weights in fit.filters_])
             for method, fit in zip(["all", "scsp1", "scsp2"], fits, strict=True)
         }
-        for method, mask in {**montages, "scsp1": best.support_, "scsp2": fewest.support_}.items():
-            predicted = predict_with(mask, covariances, codes, split, "tuned_svm")
-            tally.add(
-                (method,), split[1], predicted, n_channels=mask.sum(), on_strip=on_strip.get(method, np.nan)
-            )
+        masks = {**montages, "scsp1": best.support_, "scsp2": fewest.support_}
+        scored = list(masks.items()) if index < n_papers else []
+        if controls:
+            scored += _controls(masks, training[0], len(splits))
+        predictions = predict_with_each([mask for _, mask in scored], covariances, codes, split, "tuned_svm")
+        for (method, mask), predicted in zip(scored, predictions, strict=True):
+            share = on_strip.get(method.removesuffix("_both"), np.nan)
+            tally.add((method,), split[1], predicted, n_channels=mask.sum(), on_strip=share)
         if details is None:
             details = pd.DataFrame(
                 {
@@ -66,6 +74,20 @@ def two_criteria(data: Any, n_repeats: int = 10, seed: int = 0) -> pd.DataFrame:
                 }
             )
     return tally.table().merge(details, on="method", how="left")
+
+
+def _controls(masks: dict[str, np.ndarray], known: np.ndarray, n_splits: int) -> list[tuple[str, np.ndarray]]:
+    scored = [(f"{method}_both", mask) for method, mask in masks.items()]
+    for draw in random_montages(known, [masks["scsp1"].sum(), masks["scsp2"].sum()], n_splits):
+        scored += zip(["scsp1_random", "scsp2_random"], draw, strict=True)
+    return scored
+
+
+def on_relative_power(covariances: np.ndarray, y: np.ndarray, method: str) -> np.ndarray:
+    """A rival's ranking when it gets what SCSP gets: each trial's covariance over its trace."""
+    traces = np.trace(covariances, axis1=1, axis2=2)
+    relative = covariances / np.where(traces > 0, traces, np.inf)[:, None, None]
+    return ChannelSelector(method, 1, precomputed=True).fit(relative, y).ranking_
 
 
 def solver_effort(data: Any) -> pd.DataFrame:

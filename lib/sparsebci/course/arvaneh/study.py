@@ -10,8 +10,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...evaluation import compare_selectors
+from ...evaluation.folds import both_ways, held_out_splits, rows
 from ...evaluation.paths import sparsity_path, with_baseline
+from ...methods._core.own import Method
 from ...methods.arvaneh import ArvanehSCSP
+from ...plots.curves import lead_over_random
 from ...plots.display import by_person, captioned
 from ...plots.explorers import PathExplorer
 from .. import study, toys
@@ -31,20 +34,32 @@ class Study(study.Study):
     evidence = staticmethod(claims.evidence)
     side_protocols = ["selectors"]
     unpublished = ["frequency", "seconds"]
+    summary = staticmethod(claims.summary)
+    main_claims = claims.MAIN
+    rivals_table = "criteria"
     claims = claims.CLAIMS
 
     def protocols(self) -> Mapping[str, study.Protocol]:
-        selectors = ["arvaneh", "arvaneh_l1", *claims.RIVALS, "random"]
+        selectors: dict[str, Method] = {
+            key: key for key in ["arvaneh", "arvaneh_l1", *claims.RIVALS, "random"]
+        }
+        for key in claims.ON_POWER if self.full else ():
+            selectors[f"{key}_relative"] = partial(protocol.on_relative_power, method=key)
         counts = protocol.COUNTS if self.full else QUICK_COUNTS
-        held_out: dict[str, Any] = {"counts": counts, "n_folds": None, "classifier": "tuned_svm"}
+        splitter = both_ways if self.full else held_out_splits
+        held_out: dict[str, Any] = {"counts": counts, "splitter": splitter, "classifier": "tuned_svm"}
+        criteria: dict[str, Any] = {"n_repeats": 10 if self.full else 1, "controls": self.full}
         estimator = ArvanehSCSP(precomputed=True)
         return {
             "path": partial(
                 sparsity_path, estimator=estimator, values=protocol.STOPS, classifier="tuned_svm"
             ),
-            "criteria": partial(protocol.two_criteria, n_repeats=10 if self.full else 1, seed=self.seed),
+            "criteria": partial(protocol.two_criteria, seed=self.seed, **criteria),
             "selectors": partial(compare_selectors, methods=selectors, **held_out),
         }
+
+    def _rivals(self, table: pd.DataFrame) -> pd.DataFrame:
+        return rows(table, method=list(protocol.COLUMNS)).replace({"method": protocol.COLUMNS})
 
     def table_1(self) -> pd.DataFrame:
         """The three measures of sparsity, as printed."""
@@ -83,6 +98,10 @@ class Study(study.Study):
     def plot_selectors(self) -> Figure:
         """Figs. 5 and 6."""
         return figures.selectors(self.results("selectors"))
+
+    def plot_lead_over_random(self) -> Figure:
+        """SCSP's electrodes against as many random ones."""
+        return lead_over_random(self.results("selectors"), "arvaneh", "arvaneh_lead_over_random")
 
     def table_2(self) -> pd.DataFrame:
         """The cost of one solution, timed now."""

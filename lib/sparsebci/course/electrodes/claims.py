@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...evaluation.folds import rows
 from ...evaluation.verdicts import LITTLE_LOSS, Claim
+from ..findings import Lines, change, versus
 from ..study import Results
 from .protocol import AT_EVERY_COUNT, AT_THE_BUDGET, BUDGET
 
@@ -15,20 +16,22 @@ RIVALS = {
     "stable": "stable",
     "arvaneh": "Arvaneh's selector",
 }
+MAIN = ("random", "all", "adapted")
 CLAIMS = [
     *(
-        Claim(f"With {BUDGET} electrodes, auto beats {name}", "auto", key, control=True)
+        Claim(f"With {BUDGET} electrodes, does auto beat {name}?", "auto", key, control=True, key=key)
         for key, name in RIVALS.items()
     ),
     Claim(
-        f"With {BUDGET} electrodes, auto loses little against the whole cap",
+        f"With {BUDGET} electrodes, does auto lose little against the whole cap?",
         "auto",
         "all",
         above=LITTLE_LOSS,
         control=True,
+        key="all",
     ),
-    Claim("A decoder does better on its own day than on another", "same_day", "as_is", control=True),
-    Claim("On another day, adapting helps", "adapted", "as_is", control=True),
+    Claim("Does a decoder do better on its own day than on another?", "same_day", "as_is", control=True),
+    Claim("On another day, does adapting help?", "adapted", "as_is", control=True, key="adapted"),
 ]
 
 
@@ -46,3 +49,11 @@ def evidence(results: Results) -> pd.DataFrame:
     """Halves of one sitting say nothing of another day, so they are left out."""
     days = rows(results("second_day"), method="auto", has_days=True)
     return pd.concat([at_the_budget(results("budgets")), days.assign(method=days["way"])])
+
+
+def summary(lines: Lines) -> tuple[str, str]:
+    """What eight electrodes cost, and whether their choice matters."""
+    return (
+        f"Against the whole cap, our choice of {BUDGET} electrodes {change(lines['all'])}.",
+        f"It {versus(lines['random'], 'as many random ones')}.",
+    )

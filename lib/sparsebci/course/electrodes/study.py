@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from sklearn.base import BaseEstimator, is_classifier
 
 from ...data.recordings import READY_CUT, Recording
 from ...data.trial_covariances import TrialCovariances
 from ...evaluation.estimators import as_covariances, score_on_splits
-from ...evaluation.folds import covariances_and_codes, last_run_split
+from ...evaluation.folds import covariances_and_codes, last_run_split, rows
+from ...evaluation.selectors import compare_selectors, named_methods
 from ...methods._core.covariances import restrict
 from ...methods._core.elimination import elimination_ranking, geometric_class_means
+from ...methods._core.own import Method
 from ...methods._core.scoring import Split
 from ...plots.differences import plot_differences, show_scores
 from ...plots.display import presented, say, show_table, titled
@@ -35,6 +38,9 @@ class Study(study.Study):
     data = Data([IIA, ["physionet"], ["iva"]], {"n_channels": 22, "n_trials": 120, "background": "realistic"})
     evidence = staticmethod(claims.evidence)
     at_the_budget = staticmethod(claims.at_the_budget)
+    summary = staticmethod(claims.summary)
+    main_claims = claims.MAIN
+    rivals_table = "budgets"
     claims = claims.CLAIMS
 
     def splitter(self) -> Callable[..., Any]:
@@ -42,6 +48,18 @@ class Study(study.Study):
 
     def protocols(self) -> Mapping[str, study.Protocol]:
         return {"budgets": partial(protocol.budgets, with_slow=self.full), "second_day": protocol.second_day}
+
+    def _scores(self, name: str, method: Method) -> pd.DataFrame:
+        if isinstance(method, BaseEstimator) and is_classifier(method):
+            return self.compare({name: method})
+        settings: dict[str, Any] = {"counts": [protocol.BUDGET], "n_folds": protocol.N_FOLDS}
+        return rows(self.run(compare_selectors, methods={name: method}, **settings), method=name)
+
+    def _rivals(self, table: pd.DataFrame) -> pd.DataFrame:
+        budget = self.at_the_budget(table)
+        return pd.concat(
+            rows(budget, method=key) for key in ["yong", "arvaneh", "sdp", "auto", "random", "all"]
+        )
 
     # The example, which may have any number of classes.
 
@@ -117,15 +135,22 @@ class Study(study.Study):
         """Accuracy, stability and time at the budget."""
         return tables.selectors(self.at_the_budget(self.results("budgets")))
 
-    def explore(self) -> BudgetExplorer:
-        """The selectors side by side, at every count."""
+    def explore(self, methods: Sequence[Method] | Mapping[str, Method] = ()) -> BudgetExplorer:
+        """The selectors side by side, at every count; first any further `methods`, on this run's people."""
+        budgets = self.results("budgets")
+        own = named_methods(methods)
+        if taken := set(own) & set(protocol.AT_EVERY_COUNT):
+            raise ValueError(f"The explorer has {taken.pop()!r} already. Give yours another name, in a dict.")
+        if own:
+            scored = rows(self.run(protocol.budgets, own=own), method=list(own))
+            budgets = pd.concat([scored, budgets[~budgets["method"].isin(list(own))]], ignore_index=True)
         return BudgetExplorer(
-            self.results("budgets"),
+            budgets,
             self.caps,
-            methods=protocol.AT_EVERY_COUNT,
+            methods=[*own, *protocol.AT_EVERY_COUNT],
             start=protocol.BUDGET,
             interactive=self.interactive,
-            name="electrodes_fig4_explorer",
+            name=None if own else "electrodes_fig4_explorer",
         )
 
     def second_day_table(self) -> pd.DataFrame:

@@ -1,44 +1,55 @@
 """What Shin and colleagues claim, and what we ask besides.
 
-The paper's lead depends much on the training size, so each claim is held against the rows of its tables
-that have our sizes. That the lead grows with the size is said of subject D alone, so it is no claim.
+The slides conclude that SRC beats LDA, and that is held against their whole tables. That the lead grows with
+the training set is said of subject D alone, so it is no claim.
 """
 
 from __future__ import annotations
 
 import pandas as pd
 
-from ...evaluation.folds import rows
 from ...evaluation.verdicts import Claim
+from ..findings import Lines, papers, versus
 from ..printed import printed_table
 from ..study import Results
 from .protocol import LEAVE_ONE_OUT
 
-LARGEST_SMALL_SET = 80  # the largest of the paper's sizes that PhysioNet's 90 trials allow
-SHORT_RECORDING = 100  # trials: subjects B, C and D have 60 to 100, and A has 200
-
 _PAPER = printed_table("shin_accuracy")
-ROWS = {
-    "small": _PAPER[_PAPER["n_train"] <= LARGEST_SMALL_SET],
-    "large": _PAPER[_PAPER["n_train"] > LARGEST_SMALL_SET],
-    "all_but_one": _PAPER[(_PAPER["n_test"] == 1) & (_PAPER["n_train"] < SHORT_RECORDING)],
-}
+_LEADS = _PAPER["src"] - _PAPER["lda"]
+SIZES_BESIDE = ("40", "59", "80")
 
-
-def _src_beats_lda(words: str, kind: str) -> Claim:
-    printed = (ROWS[kind]["src"] - ROWS[kind]["lda"]).mean()
-    return Claim(f"SRC beats LDA {words}", f"src_{kind}", f"lda_{kind}", printed=float(printed))
-
-
+MAIN = ("table", "all_but_one", "shrinkage")
 CLAIMS = [
-    _src_beats_lda("with 40 to 80 training trials", "small"),
-    _src_beats_lda("with 90 to 199 training trials", "large"),
-    _src_beats_lda("in leave-one-out, with up to 100 trials", "all_but_one"),
     Claim(
-        "A code favours atoms of the trial's own class", "src_small", measure="own_class", paper="a sketch"
+        "SRC beats LDA, over all training sizes",
+        "src",
+        "lda",
+        printed=float(_LEADS.mean()),
+        key="table",
+        controls=["shrinkage"],
+        beside={
+            f"with {size} training trials": {"first": f"src_{size}", "second": f"lda_{size}"}
+            for size in SIZES_BESIDE
+        },
     ),
-    Claim("SRC beats shrinkage LDA with 40 to 80 trials", "src_small", "shrinkage_lda_small", control=True),
-    Claim("Scaling the features to length 1 helps LDA", "lda_small", "unscaled_lda_small", control=True),
+    Claim(
+        "SRC beats LDA in leave-one-out",
+        f"src_{LEAVE_ONE_OUT}",
+        f"lda_{LEAVE_ONE_OUT}",
+        printed=float(_LEADS[_PAPER["n_test"] == 1].mean()),
+        key="all_but_one",
+        controls=["shrinkage"],
+    ),
+    Claim(
+        "Does SRC beat LDA with shrinkage, on the same features?",
+        "src",
+        "shrinkage_lda",
+        control=True,
+        key="shrinkage",
+    ),
+    Claim(
+        "Does scaling the features to length 1, as SRC does, help LDA?", "lda", "unscaled_lda", control=True
+    ),
 ]
 
 
@@ -48,15 +59,16 @@ def main_band(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def evidence(results: Results) -> pd.DataFrame:
-    """Our rows that match each of `ROWS`, with its name added to the method's."""
+    """Each classifier at every training size; and again with the size added to its name."""
     scores = main_band(results("scores"))
-    parts = {kind: _matching(scores, ROWS[kind]["n_train"]) for kind in ("small", "large")}
-    left_out = rows(scores, training=LEAVE_ONE_OUT)
-    parts["all_but_one"] = left_out[left_out["n_trials"] <= SHORT_RECORDING]
-    return pd.concat(part.assign(method=part["method"] + f"_{kind}") for kind, part in parts.items())
+    return pd.concat([scores, scores.assign(method=scores["method"] + "_" + scores["training"])])
 
 
-def _matching(scores: pd.DataFrame, sizes: pd.Series) -> pd.DataFrame:
-    """Our row for each of the paper's, so that both means weigh the sizes alike. A person needs them all."""
-    complete = scores.groupby(["source", "subject"])["n_train"].transform("max") >= sizes.max()
-    return scores[complete].merge(sizes.astype(str).rename("training"), on="training")
+def summary(lines: Lines) -> tuple[str, str]:
+    """Does the result appear, and is it the method's doing?"""
+    table, left_out = lines["table"], lines["all_but_one"]
+    return (
+        f"Sparse coding {versus(table, 'the textbook classifier, LDA,')} {papers(table)}, and in "
+        f"leave-one-out {versus(left_out, 'it')}.",
+        f"It {versus(lines['shrinkage'], 'a steadier LDA, with shrinkage,')}.",
+    )

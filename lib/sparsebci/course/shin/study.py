@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...evaluation.folds import rows
 from ...evaluation.statistics import mean_interval
 from ...methods.csp import CSP
 from ...plots.differences import show_scores
@@ -33,6 +34,8 @@ class Study(study.Study):
     )
     band = protocol.BANDS["mu"]
     evidence = staticmethod(claims.evidence)
+    summary = staticmethod(claims.summary)
+    main_claims = claims.MAIN
     claims = claims.CLAIMS
 
     @property
@@ -65,6 +68,11 @@ class Study(study.Study):
         settings = {"bands": bands, "max_trials": self._max_trials, **self._folds}
         classifiers = (*protocol.CLASSIFIERS, "unscaled_lda")
         return {"scores": partial(protocol.compare_classifiers, classifiers=classifiers, **settings)}
+
+    def _rivals(self, table: pd.DataFrame) -> pd.DataFrame:
+        sizes = (table["n_trials"] - 1).clip(upper=protocol.COMMON_SIZE)
+        table = claims.main_band(table[table["n_train"] == sizes])
+        return rows(table, method=list(protocol.CLASSIFIERS)).drop_duplicates(["subject", "method"])
 
     def compare(self, methods: Mapping[str, Any]) -> pd.DataFrame:
         """Score any classifiers of band-limited trials, with 50 training trials, for the people at hand."""

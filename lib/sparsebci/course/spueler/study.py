@@ -36,6 +36,8 @@ class Study(study.Study):
     band, window = protocol.PAPER_BAND, (0.1, 0.8)
     printed = claims.PRINTED
     evidence = staticmethod(claims.evidence)
+    summary = staticmethod(claims.summary)
+    main_claims = claims.MAIN
     claims = claims.CLAIMS
     unpublished = ("decisions", "truth")  # only the intervals of a few people need them
 
@@ -97,6 +99,12 @@ class Study(study.Study):
         people = self.groups[0] if any(map(is_classifier, filters.values())) else [self.first]
         scores = self.run(protocol.score_methods, [people], methods=dict(filters), band=self._band)
         return presented(scores, show_scores)
+
+    def _scores(self, name: str, method: Any) -> pd.DataFrame:
+        return self.run(protocol.score_methods, methods={name: method}, band=self._band)
+
+    def _rivals(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["method"].isin([*protocol.PAPER_FILTERS, "none_lda"])]
 
     def plot_evoked(self) -> Figure:
         """The example's single trials and averages."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,9 +13,10 @@ from scipy.ndimage import uniform_filter1d
 
 from ...evaluation.folds import Tally, covariances_and_codes, rows
 from ...evaluation.paths import drawings
-from ...evaluation.selectors import strip_excess
-from ...methods._core.covariances import restrict, variances
-from ...methods._core.scoring import Split, predict_by_lda, stratified_folds
+from ...evaluation.selectors import random_montages
+from ...methods._core.covariances import class_means, contrasts, restrict, variances
+from ...methods._core.rankings import ranking_at
+from ...methods._core.scoring import Split, predict_by_lda, signal_basis, stratified_folds
 from ...methods.yong import YongSCSP
 
 RHO = 0.1  # wherever one fixed value is needed
@@ -23,11 +25,15 @@ RHOS = (0.0, *(float(f"{rho:.2g}") for rho in np.geomspace(0.001, 1, 43)))
 SECOND_RHOS = (0.0, 0.001, 0.0032, 0.01, 0.032, RHO, 0.32, 1.0)  # the discarded filter has no slider
 UNITS = {"microvolts": 1e-6, "counts of 0.1 µV": 1e-7}  # in volts; IVa's files hold counts
 SMALL_CAP = 20 / 118  # the largest share of the electrodes that the paper kept
+COUNTS = (2, 3, 4, 6, 8, 12, 16)  # at which its electrodes meet random ones
+SHORT_RECORDING, SHORT_REPEATS = 100, 3  # trials, and repeats: the stand-ins for the paper's 280 are many
+Learnt = Iterator[tuple[tuple[str, float], np.ndarray, dict[str, float]]]
 
 
 def ten_folds(data: Any, codes: np.ndarray, n_repeats: int = 10, seed: int = 0) -> list[Split]:
-    """The paper's 10 x 10 folds."""
-    return stratified_folds(codes, 10, n_repeats, seed)
+    """The paper's 10 x 10 folds; for a recording of under 100 trials, 3 x 10."""
+    most = n_repeats if len(codes) >= SHORT_RECORDING else SHORT_REPEATS
+    return stratified_folds(codes, 10, min(n_repeats, most), seed)
 
 
 def rho_sweep(
@@ -36,6 +42,7 @@ def rho_sweep(
     n_repeats: int = 10,
     seed: int = 0,
     second_rhos: Sequence[float] = SECOND_RHOS,
+    controls: bool = False,
 ) -> pd.DataFrame:
     """Cross-validate the paper's methods and controls, all fitted inside the folds.
 
@@ -48,15 +55,27 @@ def rho_sweep(
           `second_rhos`; ``"auto"``, a nested rho.
         - The variances of the channels with the largest CSP weights: two (``"cspv"``), or as many as
           ``"yong"`` or ``"auto"`` kept (``"csp_weights"``, ``"auto_weights"``).
-        - ``"auto_random"``: CSP's filter on as many random channels as ``"auto"`` kept.
+        - With `controls`, CSP's filter refitted on as many random channels as ``"auto"`` kept
+          (``"auto_random"``); and, with one of `COUNTS` as the `value`, on so many of the sparse filter's
+          (``"chosen"``) and on so many ``"random"`` ones.
 
         ``"yong"`` has CSP's accuracy as its `baseline`, and `filters` and `patterns` that are fitted on all
-        trials, for drawing only. ``"auto"`` has `on_strip`, the `strip_excess` of its largest weight.
+        trials, for drawing only. ``"csp"`` and ``"auto"`` have the `opposite_side` of their largest weight.
     """
     covariances, codes = covariances_and_codes(data)
-    tally, rng = Tally(codes, "method", "value"), np.random.default_rng(seed)
-    for split in ten_folds(data, codes, n_repeats, seed):
-        learnt = _features(covariances, codes, split[0], rhos, second_rhos, data.ch_names, rng)
+    tally, splits = Tally(codes, "method", "value"), ten_folds(data, codes, n_repeats, seed)
+    sides = opposite_side(data.ch_names, min(data.event_id, key=data.event_id.get))
+    for split in splits:
+        training = covariances[split[0]], codes[split[0]]
+        dense, *sparse = YongSCSP(precomputed=True).path(*training, [0, *rhos])
+        discarded = YongSCSP(quiet_class=1, precomputed=True).path(
+            *training, sorted(set(second_rhos) & set(rhos))
+        )
+        nested = YongSCSP("auto", precomputed=True).fit(*training)
+        learnt = list(_features(covariances, dense, sparse, discarded, nested, sides))
+        if controls:
+            path = [*sorted(sparse, key=lambda fit: -fit.rho_), dense]
+            learnt += _controls(covariances, *training, path, nested.support_.sum(), len(splits))
         for setting, features, extras in learnt:
             tally.add(setting, split[1], predict_by_lda(features, codes, split), **extras)
     table = tally.table()
@@ -65,40 +84,63 @@ def rho_sweep(
     return table.join(drawn.set_axis(rows(table, method="yong").index))
 
 
+def opposite_side(names: Sequence[str], quiet_class: str) -> np.ndarray:
+    """For each electrode: 100 on the side opposite the imagined hand, -100 on its own, 0 on the midline.
+
+    NaN if the class is not named after one hand, or the electrode not by the 10-20 system.
+    """
+    hands = re.fullmatch(r"(left|right)([ _]?(hand|fist))?", quiet_class.lower())
+    places = [re.fullmatch(r"[AFCTPOI][A-Zp]{0,2}(\d+|z)h?", name) for name in names]
+    on_the_right = [
+        np.nan if not place else 0 if place[1] == "z" else 1 - 2 * (int(place[1]) % 2) for place in places
+    ]
+    return np.array(on_the_right) * ({"left": 100, "right": -100}[hands[1]] if hands else np.nan)
+
+
 def _features(
     covariances: np.ndarray,
-    codes: np.ndarray,
-    train: np.ndarray,
-    rhos: Sequence[float],
-    second_rhos: Sequence[float],
-    names: Sequence[str],
-    rng: np.random.Generator,
-) -> Iterator[tuple[tuple[str, float], np.ndarray, dict[str, float]]]:
-    """For each method and rho, every trial's features as learnt from `train`, and figures to average."""
-    training = covariances[train], codes[train]
-    dense, *sparse = YongSCSP(precomputed=True).path(*training, [0, *rhos])
-    discarded = YongSCSP(quiet_class=1, precomputed=True).path(
-        *training, sorted(set(second_rhos) & set(rhos))
-    )
-    for method, fits in {"csp": [dense], "yong": sparse, "second": discarded}.items():
+    dense: YongSCSP,
+    sparse: Sequence[YongSCSP],
+    discarded: Sequence[YongSCSP],
+    nested: YongSCSP,
+    sides: np.ndarray,
+) -> Learnt:
+    """For each method and rho, every trial's features under one training set's fits, and what to average."""
+    count = nested.support_.sum()
+    extras = {"n_channels": dense.support_.sum(), "opposite_side": sides[dense.ranking_[0]]}
+    yield ("csp", dense.rho_), _output(covariances, dense), extras
+    for method, fits in {"yong": sparse, "second": discarded}.items():
         for fit in fits:
             yield (method, fit.rho_), _output(covariances, fit), {"n_channels": fit.support_.sum()}
-
-    nested = YongSCSP("auto", precomputed=True).fit(*training)
-    count = nested.support_.sum()
-    on_strip = strip_excess(names, np.arange(len(names)) == nested.ranking_[0])
-    extras = {"n_channels": count, "on_strip": on_strip, "nested_rho": nested.rho_}
+    extras = {"n_channels": count, "opposite_side": sides[nested.ranking_[0]], "nested_rho": nested.rho_}
     yield ("auto", np.nan), _output(covariances, nested), extras
-
-    by_lot = restrict(covariances, rng.permutation(np.flatnonzero(dense.support_))[:count])
-    refitted = YongSCSP(0, precomputed=True).fit(by_lot[train], codes[train])
-    yield ("auto_random", np.nan), _output(by_lot, refitted), {"n_channels": count}
 
     counts = {("cspv", np.nan): 2, ("auto_weights", np.nan): count}
     counts |= {("csp_weights", fit.rho_): fit.support_.sum() for fit in sparse}
     channel_power = np.diagonal(covariances, axis1=1, axis2=2)
     for setting, count in counts.items():
         yield setting, channel_power[:, dense.ranking_[:count]], {"n_channels": count}
+
+
+def _controls(
+    covariances: np.ndarray,
+    known: np.ndarray,
+    codes: np.ndarray,
+    path: Sequence[YongSCSP],
+    n_nested: int,
+    n_splits: int,
+) -> Learnt:
+    """The same for the controls, from the `known` trials and their `path` from sparse to dense."""
+    counts = [count for count in COUNTS if count < path[-1].support_.sum()]
+    montages = [(("chosen", float(count)), ranking_at(path, count)[:count]) for count in counts]
+    settings = [("auto_random", np.nan), *(("random", float(count)) for count in counts)]
+    for masks in random_montages(known, [n_nested, *counts], n_splits):
+        montages += zip(settings, map(np.flatnonzero, masks), strict=True)
+    means = class_means(known, codes, normalize_trace=False)
+    for setting, channels in montages:
+        kept = restrict(means, channels)
+        quietest = contrasts(kept, signal_basis(kept.sum(axis=0)))[0].filters[-1:]
+        yield setting, variances(restrict(covariances, channels), quietest), {"n_channels": len(channels)}
 
 
 def _output(covariances: np.ndarray, fit: YongSCSP) -> np.ndarray:

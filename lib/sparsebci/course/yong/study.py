@@ -14,6 +14,7 @@ from ..._problems import DataWarning
 from ...data.recordings import Recording
 from ...evaluation.folds import rows
 from ...methods.yong import YongSCSP
+from ...plots.curves import lead_over_random
 from ...plots.display import by_person, say
 from ...plots.explorers import PathExplorer
 from .. import cue, study, toys
@@ -31,6 +32,9 @@ class Study(study.Study):
     window = (0, 3.5)
     printed = claims.PRINTED
     evidence = staticmethod(claims.evidence)
+    summary = staticmethod(claims.summary)
+    main_claims = claims.MAIN
+    rivals_table = "sweep"
     claims = claims.CLAIMS
 
     @property
@@ -41,7 +45,11 @@ class Study(study.Study):
         return partial(protocol.ten_folds, **self._folds)
 
     def protocols(self) -> Mapping[str, study.Protocol]:
-        return {"sweep": partial(protocol.rho_sweep, **self._folds), "regions": cue.by_region}
+        sweep = partial(protocol.rho_sweep, controls=self.full, **self._folds)
+        return {"sweep": sweep, "regions": cue.by_region}
+
+    def _rivals(self, table: pd.DataFrame) -> pd.DataFrame:
+        return rows(table, method=["auto", "csp", "cspv"]).replace({"method": {"auto": "yong"}})
 
     def toy(self) -> None:
         """The l1 ball on two channels."""
@@ -66,6 +74,11 @@ class Study(study.Study):
     def trade_off(self) -> Figure:
         """Accuracy and electrode count against rho."""
         return figures.rho_trade_off(self.results("sweep"))
+
+    def plot_lead_over_random(self) -> Figure:
+        """The filter on the electrodes that the penalty keeps, against that on as many random ones."""
+        few = rows(self.results("sweep"), method=["chosen", "random"]).replace({"method": {"chosen": "yong"}})
+        return lead_over_random(few.assign(n_channels=few["value"]), "yong", "yong_lead_over_random")
 
     def explore(self, rho: float = protocol.RHO) -> PathExplorer:
         """Each person's filter along the path."""

@@ -8,16 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...evaluation.folds import Tally, covariances_and_codes, held_out_splits, rows
+from ...evaluation.folds import Tally, both_ways, covariances_and_codes, held_out_splits, rows
 from ...evaluation.paths import drawings
-from ...methods._core.covariances import class_means, contrasts, log_variances, variances
-from ...methods._core.scoring import predict_by_lda, predict_with
+from ...evaluation.selectors import random_montages
+from ...methods._core.covariances import class_means, contrasts, variances
+from ...methods._core.scoring import predict_with_each
 from ...methods.zhou import SDPCSP
 from ...solvers.eigen import csp
 
-# Evenly spaced in the logarithm of the share that is given up, as the electrodes go.
-RHOS = tuple(sorted({*(1 - np.geomspace(0.5, 0.02, 38)).round(3).tolist(), 0.8, 0.9, 0.95, 0.99, 1.0}))
-SHARES_KEPT = {"half": 1 / 2, "quarter": 1 / 4}
+
+def _stops(count: int) -> tuple[float, ...]:
+    """Evenly spaced in the logarithm of the share that is given up, as the electrodes go."""
+    return tuple(sorted({*(1 - np.geomspace(0.5, 0.02, count)).round(3).tolist(), 0.8, 0.9, 0.95, 0.99, 1.0}))
+
+
+RHO = 0.9  # wherever one fixed value is needed
+RHOS, DENSE_CAP_RHOS = _stops(38), _stops(16)
+DENSE_CAP = 32  # electrodes; at 64, a solution takes ten times as long as at 22
 # The solver stops within 0.1% of the optimum, so what is ten times that is not its noise.
 NEGLIGIBLE = 0.01
 
@@ -52,70 +59,59 @@ def _sides(covariances: np.ndarray, codes: np.ndarray) -> list[np.ndarray]:
     return [np.array(order) for pair in pairs for order in (pair, pair[::-1])]
 
 
-def along_rho(data: Any, rhos: Sequence[float] = RHOS, seed: int = 0) -> pd.DataFrame:
-    """Held-out accuracy at each rho, and where on the path the cap has shrunk to a half or a quarter.
+def along_rho(data: Any, rhos: Sequence[float] | None = None, controls: bool = False) -> pd.DataFrame:
+    """Held-out accuracy at each rho, and where on the path the cap has shrunk to a half.
 
     Returns
     -------
     DataFrame
-        A `Tally` table by `method` and `value` (rho), with `n_channels`, the percentage `dropped` and each
-        electrode's `frequency`. CSP and shrinkage LDA are refitted on these montages:
+        A `Tally` table by `method` and `value` (rho), with `n_channels` and each electrode's `frequency`.
+        CSP and shrinkage LDA are refitted on these montages:
 
         - ``"sdp"``: at each rho. Its `filters` and `patterns` are fitted on all trials, for drawing only.
-        - ``"half"``, ``"quarter"``: at the largest rho that keeps no more of the cap. No accuracy takes part
+        - ``"half"``: at the largest rho that keeps no more than half of the cap. No accuracy takes part
           in that choice.
-        - ``"half_range"``: the same from W alone (`best_in_range`), without our descent.
-        - ``"half_random"``: as many random electrodes as ``"half"``; and ``"all"``.
+        - ``"all"``.
 
-        ``"half_pair"`` and ``"csp_pair"`` are LDA on the log-variances of the two filters themselves.
+        With `controls`, all but ``"sdp"`` are tested `both_ways`, and there are two more:
+
+        - ``"half_range"``: the half from W alone (`best_in_range`), without our descent.
+        - ``"half_random"``: as many random electrodes as ``"half"``.
     """
     covariances, codes = covariances_and_codes(data)
-    tally, rng = Tally(codes, "method", "value"), np.random.default_rng(seed)
-    for split in held_out_splits(data, codes):
+    if rhos is None:
+        rhos = DENSE_CAP_RHOS if len(data.ch_names) > DENSE_CAP else RHOS
+    tally, n_forwards = Tally(codes, "method", "value"), len(held_out_splits(data, codes))
+    splits = (both_ways if controls else held_out_splits)(data, codes)
+    for index, split in enumerate(splits):
         training = covariances[split[0]], codes[split[0]]
         *fits, dense = SDPCSP(precomputed=True).path(*training, [*sorted(rhos), 1])
-        masks = [fit.support_ for fit in fits]
-        montages = {("sdp", fit.rho): fit.support_ for fit in fits}
-        montages |= {
-            (name, np.nan): mask for name, mask in _montages(fits, dense, _sides(*training), rng).items()
-        }
-        for setting, mask in montages.items():
-            size = {"n_channels": mask.sum(), "dropped": 100 * (1 - mask.sum() / dense.support_.sum())}
-            tally.add(
-                setting, split[1], predict_with(mask, covariances, codes, split), frequency=mask, **size
-            )
-
-        half = fits[_last_within(masks, dense.support_.sum() / 2)]
-        for method, fit in {"half_pair": half, "csp_pair": dense}.items():
-            predicted = predict_by_lda(
-                log_variances(variances(covariances, fit.filters_ / fit.scale_)), codes, split
-            )
-            tally.add((method, np.nan), split[1], predicted, n_channels=fit.support_.sum())
+        limit = dense.support_.sum() / 2
+        half = _last_within([fit.support_ for fit in fits], limit)
+        scored = [(("sdp", fit.rho), fit.support_) for fit in fits] if index < n_forwards else []
+        scored += [(("half", np.nan), half), (("all", np.nan), dense.support_)]
+        if controls:
+            scored.append((("half_range", np.nan), _last_within(_from_w(fits, _sides(*training)), limit)))
+            draws = random_montages(training[0], [half.sum()], len(splits))
+            scored += [(("half_random", np.nan), mask) for (mask,) in draws]
+        predictions = predict_with_each([mask for _, mask in scored], covariances, codes, split, "lda")
+        for (setting, mask), predicted in zip(scored, predictions, strict=True):
+            tally.add(setting, split[1], predicted, frequency=mask, n_channels=mask.sum())
     table, drawn = tally.table(), drawings(SDPCSP(precomputed=True).path(covariances, codes, sorted(rhos)))
     return table.join(drawn.set_axis(rows(table, method="sdp").index))
 
 
-def _montages(
-    fits: Sequence[SDPCSP], dense: SDPCSP, sides: Sequence[np.ndarray], rng: np.random.Generator
-) -> dict[str, np.ndarray]:
-    """The masks of `along_rho` that belong to no one rho; `fits` run from sparse to dense."""
-    working, masks = np.flatnonzero(dense.support_), [fit.support_ for fit in fits]
-    montages = {name: masks[_last_within(masks, share * len(working))] for name, share in SHARES_KEPT.items()}
-    from_w = [
-        np.any(
-            [best_in_range(lifted, *side) for lifted, side in zip(fit.relaxations_, sides, strict=True)],
-            axis=0,
-        )
+def _from_w(fits: Sequence[SDPCSP], sides: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """Each fit's montage, were its filters taken by `best_in_range`."""
+    return [
+        np.any([best_in_range(w, *side) for w, side in zip(fit.relaxations_, sides, strict=True)], axis=0)
         for fit in fits
     ]
-    montages["half_range"] = from_w[_last_within(from_w, len(working) / 2)]
-    by_lot = rng.permutation(working)[: montages["half"].sum()]
-    return montages | {"half_random": np.isin(np.arange(len(dense.support_)), by_lot), "all": dense.support_}
 
 
-def _last_within(masks: Sequence[np.ndarray], limit: float) -> int:
-    """Index of the last mask with at most `limit` electrodes; 0 if there is none."""
-    return max((index for index, mask in enumerate(masks) if mask.sum() <= limit), default=0)
+def _last_within(masks: Sequence[np.ndarray], limit: float) -> np.ndarray:
+    """The last mask with at most `limit` electrodes; the first if there is none."""
+    return next((mask for mask in reversed(masks) if mask.sum() <= limit), masks[0])
 
 
 def tightness(data: Any, rhos: Sequence[float]) -> pd.DataFrame:

@@ -1,13 +1,19 @@
-"""LDA and SVM for thousands of small fits. This LDA equals scikit-learn's, and is 30 times faster.
+"""LDA and SVM for thousands of small fits. Both answer as scikit-learn's do, many times faster.
 
 `features` are finite, shape (n_trials, n_features), and `codes` number the classes from 0.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
-from sklearn import config_context
 from sklearn.svm import SVC
+
+from ...solvers.svm import svm_decisions
+
+MOST_KERNEL_ENTRIES = 2**22  # in one batch of SVMs
+MOST_BATCHED_TRIALS = 400  # beyond this, whole kernel matrices cost more than scikit-learn's checks
 
 
 def lda_predictions(
@@ -49,8 +55,36 @@ def _shrunk_scatter(centred: np.ndarray) -> np.ndarray:
 
 
 def svm_predictions(
-    features: np.ndarray, codes: np.ndarray, unseen: np.ndarray, cost: float, gamma: float
+    features: Sequence[np.ndarray], codes: np.ndarray, training: np.ndarray, settings: np.ndarray
 ) -> np.ndarray:
-    """The classes of `unseen` by ``SVC(C=cost, gamma=gamma)``."""
-    with config_context(assume_finite=True, skip_parameter_validation=True):
-        return SVC(C=cost, gamma=gamma, random_state=0).fit(features, codes).predict(unseen)
+    """Every trial's class by each of several ``SVC(C, gamma=gamma)``, shape (n_machines, n_trials).
+
+    Each machine has its own `features`, its row of the mask `training`, and its row (C, gamma) of `settings`.
+    """
+    if codes.max() != 1 or len(codes) > MOST_BATCHED_TRIALS:
+        machines = zip(features, training, settings, strict=True)
+        return np.array(
+            [
+                SVC(C=cost, gamma=gamma, random_state=0).fit(each[known], codes[known]).predict(each)
+                for each, known, (cost, gamma) in machines
+            ]
+        )
+    predicted, size = [], MOST_KERNEL_ENTRIES // len(codes) ** 2
+    for start in range(0, len(features), size):
+        batch = slice(start, start + size)
+        kernels = np.array([_rbf(*each) for each in zip(features[batch], settings[batch, 1], strict=True)])
+        costs = training[batch] * settings[batch, :1]
+        # Backwards, since of equal points LibSVM takes the last: so both take the same steps.
+        decisions = svm_decisions(kernels, 1 - 2 * codes[::-1], costs[:, ::-1])
+        predicted.append(decisions[:, ::-1] <= 0)
+    return np.concatenate(predicted).astype(int)
+
+
+def _rbf(features: np.ndarray, gamma: float) -> np.ndarray:
+    """The kernel matrix of the trials, last first, in LibSVM's single precision."""
+    scaled = features[::-1] * np.sqrt(2 * gamma)
+    exponents = scaled @ scaled.T
+    halves = exponents.diagonal() / 2
+    exponents -= halves
+    exponents -= halves[:, None]
+    return np.exp(np.maximum(exponents, -60), dtype=np.float32)  # subnormal numbers would be slow

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from sklearn.feature_selection import RFE, mutual_info_classif
@@ -16,6 +16,7 @@ from ..zhou import SDPCSP
 from .covariances import log_variances
 from .elimination import elimination_ranking
 from .filters import SparseFilter
+from .own import Method, own_ranking
 from .rank import RankWarning
 from .stable import stable_ranking
 
@@ -49,23 +50,28 @@ class Ranker:
 
     def __init__(
         self,
-        method: str,
+        method: Method,
         covariances: np.ndarray,
         codes: np.ndarray,
         positions: np.ndarray,
         forced: np.ndarray,
     ) -> None:
-        self.method, self.covariances, self.codes = method, covariances, codes
+        self.method, self.covariances, self.codes, self.forced = method, covariances, codes, forced
         self._fits: list[SparseFilter] = []
         self._order: np.ndarray | None = None
         if method == "auto":
             self._order = elimination_ranking(covariances, codes, forced)
-        elif method not in PATH_METHODS:
+        elif isinstance(method, str) and method not in PATH_METHODS:
             self._order = _fixed_ranking(method, covariances, codes, positions)
+
+    @property
+    def has_path(self) -> bool:
+        """Whether the method is one of the sparse CSPs."""
+        return isinstance(self.method, str) and self.method in PATH_METHODS
 
     def fits(self) -> Iterator[SparseFilter]:
         """A sparse method's solutions, from the sparsest to CSP."""
-        estimator, values = PATH_METHODS[self.method]
+        estimator, values = PATH_METHODS[str(self.method)]
         for index in range(len(values)):
             if index == len(self._fits):
                 # Each semidefinite programme is costly, so solve only as far as anyone asks.
@@ -82,13 +88,20 @@ class Ranker:
         """
         if self._order is not None:
             return self._order
-        exact = None
-        for fit in self.fits():
-            if fit.support_.sum() > n_channels:
-                break
-            if fit.support_.sum() == n_channels:
-                exact = fit
-        return (fit if exact is None else exact).ranking_
+        if not self.has_path:
+            return own_ranking(self.method, self.covariances, self.codes, n_channels, self.forced)
+        return ranking_at(self.fits(), n_channels)
+
+
+def ranking_at(fits: Iterable[SparseFilter], n_channels: int) -> np.ndarray:
+    """The ranking that `Ranker.ranking` takes from a path's `fits`, which run from sparse to dense."""
+    exact = None
+    for fit in fits:
+        if fit.support_.sum() > n_channels:
+            break
+        if fit.support_.sum() == n_channels:
+            exact = fit
+    return (fit if exact is None else exact).ranking_
 
 
 def _quiet_path(

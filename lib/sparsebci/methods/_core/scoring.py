@@ -6,22 +6,25 @@ folds never touch a time series.
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
+from scipy.linalg import lapack
 from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedKFold
 
 from ...solvers.eigen import outer_pairs
 from .classifiers import lda_predictions, svm_predictions
 from .covariances import log_variances, restrict, variances
-from .rank import carries_signal
+from .rank import FAINT, carries_signal
 
 Split = tuple[np.ndarray, np.ndarray]
 FLOAT32_TOLERANCE = 1e-7  # of the largest eigenvalue
 FEWEST_TRIALS = 4  # of each class, for cross-validation
 RARE_RATIO = 1.5  # a class is rare if the commonest has so many times its trials
-SVM_GRID = list(product([1.0, 10.0, 0.1], [1.0, 0.1, 10.0]))  # C, and gamma times the number of features
+SVM_GRID = np.array(list(product([1, 10, 0.1], [1, 0.1, 10])))  # C, and gamma times the number of features
+LDAS = ("lda", "balanced_lda")
 
 
 def has_rare_class(labels: np.ndarray) -> bool:
@@ -63,14 +66,30 @@ def predict_with(
         or Arvaneh's chain of trace-normalised CSP, plain variances and an
         RBF SVM, whose C and gamma ``"tuned_svm"`` searches on the training trials.
     """
-    return next(_predictions(restrict(covariances, channels), codes, [split], classifier))
+    return predict_with_each([channels], covariances, codes, split, classifier)[0]
+
+
+def predict_with_each(
+    montages: Sequence[np.ndarray], covariances: np.ndarray, codes: np.ndarray, split: Split, classifier: str
+) -> list[np.ndarray]:
+    """`predict_with` for several sets of channels. Equal sets are scored once, and SVMs fitted together."""
+    distinct = {montage.tobytes(): montage for montage in montages}
+    features = [
+        next(_features(restrict(covariances, montage), codes, [split], classifier))
+        for montage in distinct.values()
+    ]
+    predicted = dict(
+        zip(distinct, _classify(features, codes, [split] * len(features), classifier), strict=True)
+    )
+    return [predicted[montage.tobytes()] for montage in montages]
 
 
 def cross_validate(
     channels: np.ndarray, covariances: np.ndarray, codes: np.ndarray, splits: Sequence[Split], classifier: str
 ) -> float:
     """Accuracy in percent of a fixed set of channels."""
-    predicted = np.concatenate(list(_predictions(restrict(covariances, channels), codes, splits, classifier)))
+    features = list(_features(restrict(covariances, channels), codes, splits, classifier))
+    predicted = np.concatenate(_classify(features, codes, splits, classifier))
     return float(100 * np.mean(predicted == np.concatenate([codes[test] for _, test in splits])))
 
 
@@ -99,12 +118,12 @@ def _principal_directions(covariances: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return vectors / scale, values * carries_signal(values, FLOAT32_TOLERANCE)
 
 
-def _predictions(
+def _features(
     covariances: np.ndarray, codes: np.ndarray, splits: Sequence[Split], classifier: str
 ) -> Iterator[np.ndarray]:
-    """Each split's predictions. The splits share NumPy's calls, which cost more than their arithmetic."""
+    """Every trial's features for each split. The splits share NumPy's calls, which cost the most."""
     n_trials, n_channels, _ = covariances.shape
-    is_lda = classifier in ("lda", "balanced_lda")
+    is_lda = classifier in LDAS
     batch_size = max(1, 2**17 // (n_channels * (n_channels + n_trials)))
     for start in range(0, len(splits), batch_size):
         batch = splits[start : start + batch_size]
@@ -113,7 +132,7 @@ def _predictions(
         all_features = _csp_variances(covariances, codes, training, normalize_trace=not is_lda)
         if all_features is None:
             for split in batch:
-                yield from _predictions(covariances, codes, [split], classifier)
+                yield from _features(covariances, codes, [split], classifier)
             continue
         averaging = (training / training.sum(axis=1, keepdims=True))[:, None]
         all_features /= averaging @ all_features
@@ -122,15 +141,32 @@ def _predictions(
         else:
             all_features -= 1
             all_features /= np.maximum(np.sqrt(averaging @ all_features**2), 1e-12)
-        for features, (train, test) in zip(all_features, batch, strict=True):
-            known = features[train], codes[train]
-            if is_lda:
-                yield lda_predictions(
-                    *known, features[test], shrink=True, balanced=classifier == "balanced_lda"
-                )
-            else:
-                cost, gamma = _tune_svm(*known) if classifier == "tuned_svm" else (1.0, 1.0)
-                yield svm_predictions(*known, features[test], cost, gamma / features.shape[1])
+        yield from all_features
+
+
+def _classify(
+    features: Sequence[np.ndarray], codes: np.ndarray, splits: Sequence[Split], classifier: str
+) -> list[np.ndarray]:
+    """The test trials' classes for each split, from its own `features` of all trials."""
+    if classifier in LDAS:
+        balanced = classifier == "balanced_lda"
+        return [
+            lda_predictions(each[train], codes[train], each[test], shrink=True, balanced=balanced)
+            for each, (train, test) in zip(features, splits, strict=True)
+        ]
+    features = [each / np.sqrt(each.shape[1]) for each in features]  # one gamma for any number of them
+    settings = np.ones((len(splits), 2))
+    if classifier == "tuned_svm":
+        settings = _tuned(features, codes, splits)
+    predicted = svm_predictions(features, codes, _masks([train for train, _ in splits], len(codes)), settings)
+    return [each[test] for each, (_, test) in zip(predicted, splits, strict=True)]
+
+
+def _masks(indices: Sequence[np.ndarray], n_trials: int) -> np.ndarray:
+    masks = np.zeros((len(indices), n_trials), dtype=bool)
+    for mask, each in zip(masks, indices, strict=True):
+        mask[each] = True
+    return masks
 
 
 def _csp_variances(
@@ -148,27 +184,45 @@ def _csp_variances(
         traces = np.trace(covariances, axis1=1, axis2=2)
         weights /= np.where(traces > 0, traces, np.inf)
     means = np.tensordot(weights, covariances, axes=1)
-    directions, values = _principal_directions(means.sum(axis=1))
-    signal = values[0] > 0
-    if ((values > 0) != signal).any():
+    whiteners = _whiteners(means.sum(axis=1))
+    if whiteners is None:
         return None
-    whiteners = (directions[:, :, signal] / np.sqrt(values[:, None, signal]))[:, None]
+    whiteners = whiteners[:, None]
     # The classes now sum to the identity, so one class's eigenvectors set it against all the rest.
     sides = whiteners.mT @ means[:, : 1 if n_classes == 2 else n_classes] @ whiteners
-    outer = outer_pairs(np.arange(signal.sum())[::-1, None], 3).ravel()
+    outer = outer_pairs(np.arange(whiteners.shape[-1])[::-1, None], 3).ravel()
     filters = (whiteners @ np.linalg.eigh(sides)[1][..., outer]).mT.reshape(-1, n_channels)
     return variances(covariances, filters).reshape(n_trials, len(training), -1).swapaxes(0, 1)
 
 
-def _tune_svm(features: np.ndarray, codes: np.ndarray) -> tuple[float, float]:
-    """The entry of `SVM_GRID` with the most hits in five folds."""
-    folds = [
-        ((features[train], codes[train], features[test]), codes[test])
-        for train, test in stratified_folds(codes, 5)
-    ]
+def _whiteners(covariances: np.ndarray) -> np.ndarray | None:
+    """Uncorrelated filters of unit variance, shape (n_sets, n_channels, rank); None if the ranks differ."""
+    variance = np.diagonal(covariances, axis1=1, axis2=2)
+    if variance.min() > FLOAT32_TOLERANCE * variance.max():
+        with contextlib.suppress(np.linalg.LinAlgError):  # Cholesky is quicker, but needs a clearly full rank
+            factors = np.linalg.cholesky(covariances)
+            whiteners = np.array([lapack.dtrtri(factor.T)[0] for factor in factors])
+            # The inverse correlation matrix's trace is at least 1 over the smallest eigenvalue.
+            traces = (variance * (whiteners**2).sum(axis=2)).sum(axis=1)
+            if traces.max() * max(FAINT, FLOAT32_TOLERANCE * variance.shape[1]) < 1:
+                return whiteners
+    directions, values = _principal_directions(covariances)
+    signal = values[0] > 0
+    if ((values > 0) != signal).any():
+        return None
+    return directions[:, :, signal] / np.sqrt(values[:, None, signal])
 
-    def hits(setting: tuple[float, float]) -> int:
-        cost, gamma = setting[0], setting[1] / features.shape[1]
-        return sum((svm_predictions(*data, cost, gamma) == truth).sum() for data, truth in folds)
 
-    return max(SVM_GRID, key=hits)
+def _tuned(features: Sequence[np.ndarray], codes: np.ndarray, splits: Sequence[Split]) -> np.ndarray:
+    """For each split, the row of `SVM_GRID` with the most hits in five folds of its training trials."""
+    train = splits[0][0]
+    if any(other is not train for other, _ in splits):
+        pairs = zip(features, splits, strict=True)
+        return np.concatenate([_tuned([each], codes, [split]) for each, split in pairs])
+    codes = codes[train]
+    folds = _masks([known for known, _ in stratified_folds(codes, 5)], len(codes))
+    machines = list(product([each[train] for each in features], SVM_GRID, folds))
+    seen, settings, training = zip(*machines, strict=True)
+    predicted = svm_predictions(seen, codes, np.array(training), np.array(settings))
+    hits = ((predicted == codes) & ~np.array(training)).reshape(len(features), len(SVM_GRID), -1).sum(axis=2)
+    return SVM_GRID[hits.argmax(axis=1)]

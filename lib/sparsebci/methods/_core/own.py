@@ -1,0 +1,81 @@
+"""A reader's own selector, a function or an estimator, as a ranking of channels."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, clone
+
+Method: TypeAlias = str | Callable[..., ArrayLike] | BaseEstimator
+ANSWERS = ("ranking_", "scores_", "support_")  # where a fitted estimator may keep its choice
+GIVEN = (
+    "A selector is given each trial's covariance, shape (n_trials, n_channels, n_channels), and the classes. "
+    "One that needs time series goes first in a pipeline, on a data set that has them: "
+    '"physionet", "iia" or "iva".'
+)
+
+
+def method_name(method: Method) -> str:
+    """What a method is called in a table."""
+    method = getattr(method, "func", method)
+    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+
+
+def takes_count(method: Method) -> bool:
+    """Whether it has the parameter `n_channels`, and so must be asked anew for each count."""
+    if isinstance(method, BaseEstimator):
+        return "n_channels" in method.get_params()
+    return callable(method) and "n_channels" in inspect.signature(method).parameters
+
+
+def own_ranking(
+    method: Method, covariances: np.ndarray, codes: np.ndarray, count: int, forced: np.ndarray
+) -> np.ndarray:
+    """All channels, of which the first `count` are the method's choice. `forced` ones will be added to it."""
+    try:
+        # Copies, so that a method which works in place can't spoil the trials that then score it.
+        answer = _ask(method, covariances.copy(), codes.copy(), count)
+    except Exception as error:  # the method may be anyone's
+        error.add_note(GIVEN)
+        raise
+    n_channels, name = covariances.shape[1], method_name(method)
+    chosen = _best_first(np.asarray(answer), n_channels)
+    if chosen is None:
+        raise ValueError(
+            f"{name} must give distinct channel indices from 0 to {n_channels - 1}, best first; or a finite "
+            f"score (a float) or a bool for each channel. An estimator keeps that in one of {ANSWERS}. "
+            f"It gave {answer!r}."
+        )
+    if len(chosen) < count or (np.asarray(answer).dtype == bool and len(chosen) > count):
+        raise ValueError(
+            f"{name} chose {len(chosen)} channels, and {count} are needed. "
+            "Rank them all, or give it the parameter n_channels."
+        )
+    if np.asarray(answer).dtype == bool and not np.isin(np.flatnonzero(forced), chosen).all():
+        raise ValueError(
+            f"{name} gives a mask, which can't say what to drop for must_keep. Rank the channels."
+        )
+    return np.concatenate([chosen, np.setdiff1d(np.arange(n_channels), chosen)])
+
+
+def _ask(method: Method, covariances: np.ndarray, codes: np.ndarray, count: int) -> ArrayLike | None:
+    settings = {"n_channels": count} if takes_count(method) else {}
+    if not isinstance(method, BaseEstimator):
+        return method(covariances, codes, **settings)  # type: ignore[operator]
+    estimator = clone(method).set_params(**settings)
+    estimator.fit(covariances, codes)
+    return next((getattr(estimator, name) for name in ANSWERS if hasattr(estimator, name)), None)
+
+
+def _best_first(answer: np.ndarray, n_channels: int) -> np.ndarray | None:
+    """The channels that indices, scores or a mask name; None if `answer` is none of these."""
+    if answer.ndim == 1 and answer.dtype.kind in "iu":
+        valid = len(set(answer.tolist()) & set(range(n_channels))) == len(answer)
+        return answer.astype(int) if valid else None
+    if answer.shape != (n_channels,) or answer.dtype.kind not in "bf" or not np.isfinite(answer).all():
+        return None
+    return np.flatnonzero(answer) if answer.dtype == bool else np.argsort(-answer, kind="stable")

@@ -1,0 +1,166 @@
+"""A reader's selector goes wherever a name does, and meets the published rivals on their own splits."""
+
+from unittest import mock
+
+import numpy as np
+import pytest
+from scipy import stats
+from sklearn.base import BaseEstimator
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
+
+from lessons import CAP, drowned_sources
+from sparsebci import CSP, SRC, ArvanehSCSP, CCAFilter, ChannelSelector, FFTFeatures, YongSCSP
+from sparsebci.course import electrodes, shin, spueler, yong
+from sparsebci.evaluation import compare_selectors
+from sparsebci.evaluation.folds import rows
+from sparsebci.evaluation.statistics import holm
+
+PERSON = drowned_sources(0, hum=0)
+
+
+def power_gap(covariances, y):
+    power = np.log(np.diagonal(covariances, axis1=1, axis2=2))
+    return np.abs(power[y == 0].mean(axis=0) - power[y == 1].mean(axis=0))
+
+
+def best_first(covariances, y):
+    return list(np.argsort(-power_gap(covariances, y)))
+
+
+def just_so_many(covariances, y, n_channels):
+    return best_first(covariances, y)[:n_channels]
+
+
+def in_place(covariances, y):
+    scores = power_gap(covariances, y)
+    covariances[:], y[:] = 0, 0
+    return scores
+
+
+class Masking(BaseEstimator):
+    def __init__(self, n_channels=5):
+        self.n_channels = n_channels
+
+    def fit(self, X, y):
+        self.support_ = np.isin(np.arange(X.shape[1]), just_so_many(X, y, self.n_channels))
+        return self
+
+
+@pytest.mark.parametrize(
+    "method", [power_gap, best_first, just_so_many, in_place, Masking(), ArvanehSCSP(0.3)]
+)
+def test_a_function_or_an_estimator_finds_the_planted_electrodes(method):
+    assert ChannelSelector(method, 2).fit(PERSON).get_feature_names_out().tolist() == ["FC3", "CP4"]
+    assert not hasattr(method, "support_")
+    assert {"FC3", "CP4"} & set(
+        ChannelSelector(method, "fewest", n_folds=3).fit(PERSON).get_feature_names_out()
+    )
+    row = compare_selectors(PERSON, [method], [2], 3).iloc[-1]
+    assert row["method"] == getattr(method, "__name__", type(method).__name__) and row["accuracy"] > 95
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [None, [0, 0, 1], [0, 1, 12], [-1, 0, 1], [0, 1], ["C3"], np.full(12, np.nan), np.ones(12, bool)],
+)
+def test_an_answer_that_is_no_choice_is_refused(answer):
+    with pytest.raises(ValueError, match="<lambda> (must give|chose)"):
+        ChannelSelector(lambda covariances, y: answer, 3).fit(PERSON)
+
+
+def test_a_ranking_respects_the_constraints_and_a_mask_that_cannot_is_refused():
+    constraints = {"must_keep": ["Oz"], "available": CAP[2:]}
+    assert ChannelSelector(power_gap, 2, **constraints).fit(PERSON).get_feature_names_out().tolist() == [
+        "CP4",
+        "Oz",
+    ]
+    with pytest.raises(ValueError, match="gives a mask"):
+        ChannelSelector(Masking(), 2, must_keep=["Oz"]).fit(PERSON)
+
+
+def test_names_must_tell_methods_apart():
+    with pytest.raises(ValueError, match="same name"):
+        compare_selectors(PERSON, [lambda C, y: [0], lambda C, y: [1]], [1])
+    with pytest.raises(ValueError, match="fixed set"):
+        compare_selectors(PERSON, {"all": power_gap})
+
+
+def test_holms_correction_of_a_worked_example():
+    np.testing.assert_allclose(holm([0.01, 0.04, 0.03, 0.005, 0.9]), [0.04, 0.09, 0.09, 0.025, 0.9])
+    np.testing.assert_allclose(holm([np.nan, 0.6, 0.01]), [np.nan, 1, 0.03])
+
+
+@pytest.fixture(scope="module")
+def study(real_data):
+    return electrodes.Study("iia-cov", n_jobs=1)
+
+
+def test_one_call_gives_a_thesis_its_table_and_figure(study):
+    with mock.patch.object(
+        electrodes.protocol, "budgets", side_effect=AssertionError("rivals were computed")
+    ):
+        bench = study.bench(power_gap)
+    table, people = bench.table, bench.scores.pivot(index="subject", columns="method", values="accuracy")
+    assert list(table.index[:4]) == ["power gap", "Yong", "Arvaneh", "Zhou"] and set(table["people"]) == {"9"}
+    published = rows(study.published_results("budgets"), dataset="iia-cov", method="sdp")
+    assert people["Zhou"].to_dict() == published.set_index("subject")["accuracy"].to_dict()
+    tests = [stats.ttest_rel(people["power gap"], people[rival]) for rival in table.index[1:]]
+    assert table["Holm p"][1:].astype(float).tolist() == pytest.approx(
+        holm([each.pvalue for each in tests]), rel=0.05
+    )
+    assert float(table.loc["Yong", "lead low"]) == pytest.approx(tests[0].confidence_interval().low, abs=0.05)
+    for text in (table.to_latex(), table.to_csv()):
+        assert text.isascii() and not any(part in text for part in ["nan", "NaN", "%", "_", "00000"])
+    texts = [each.get_text() for each in bench.figure.findobj(lambda artist: hasattr(artist, "get_text"))]
+    assert any("IIa" in text for text in texts) and not any("run:" in text for text in texts)
+
+
+def test_the_explorer_opens_with_the_readers_selector(data_folder, monkeypatch):
+    monkeypatch.setattr(electrodes.protocol, "AT_EVERY_COUNT", ["fisher"])
+    study = electrodes.Study(interactive=False, n_jobs=1)
+    explorer = study.explore([power_gap])
+    expected = ChannelSelector(power_gap, 8).fit(study.example).support_
+    (person,) = [each for each in explorer.scene.people if each.source.startswith("This run")]
+    assert (person.tracks[0].kept[7] == expected).all()
+
+
+LDA = LinearDiscriminantAnalysis("lsqr")
+
+
+@pytest.mark.parametrize(
+    ("lesson", "dataset", "subject", "twin", "rival"),
+    [
+        (
+            electrodes,
+            "physionet",
+            "S015",
+            make_pipeline(CSP(), LinearDiscriminantAnalysis("lsqr", "auto")),
+            "All channels",
+        ),
+        (yong, "physionet", "S015", make_pipeline(YongSCSP(0), LDA), "CSP"),
+        (
+            shin,
+            "physionet",
+            "S015",
+            make_pipeline(CSP(1, transform_into="signals"), FFTFeatures(160, (8, 15)), SRC()),
+            "SRC",
+        ),
+        (spueler, "akimpech", "DLP", CCAFilter(), "CCA"),
+    ],
+)
+def test_a_rivals_twin_is_level_with_its_published_row(lesson, dataset, subject, twin, rival, real_data):
+    scores = lesson.Study(dataset, [subject], n_jobs=1).bench(twin, "twin").scores.set_index("method")
+    assert scores.loc["twin", "accuracy"] == pytest.approx(scores.loc[rival, "accuracy"])
+
+
+def test_with_other_settings_the_rivals_are_computed_anew(real_data):
+    scores = spueler.Study("akimpech", ["DLP"], band=(1, 4), n_jobs=1)
+    with mock.patch.object(
+        spueler.Study,
+        "protocols",
+        lambda study: {"scores": lambda data: spueler.protocol.compare_filters(data, ["cca"], (1, 4))},
+    ):
+        twin, rival = scores.bench(CCAFilter(), "twin").scores["accuracy"]
+    published = rows(scores.published_results("scores"), subject="DLP", method="cca")["accuracy"].item()
+    assert twin == rival != pytest.approx(published)
