@@ -8,7 +8,7 @@ from playwright.sync_api import Page
 
 PROJECTOR = {"width": 1280, "height": 720}
 FEWEST_SLIDES, MOST_SLIDES = 15, 25
-SMALLEST_TEXT = 22  # pixels, where a slide with room has 30. Code and tables are two thirds of it
+SMALLEST_TEXT = 22  # pixels. Code and tables are two thirds of it
 SMALLEST_PICTURE = 0.75  # of its size in the notebook, which leaves its labels 12 pixels
 
 # Measures what is drawn, and takes no word of deck.js for it.

@@ -1,5 +1,6 @@
 // Start reveal.js once the equations are drawn, and make each slide's content fit.
-const LARGEST_TEXT = 30;
+const LARGEST_TEXT = 38;
+const LARGEST_CAPTION = 30; // on a slide with a picture
 const SMALLEST_TEXT = 12;
 const PICTURE_SHARE = 0.85; // text shrinks before a picture falls below this share of its own size
 const TALLEST_PICTURE = 520; // but a picture never claims more pixels than these
@@ -14,9 +15,11 @@ function fit(body) {
     frame.style.scale = 0.01; // out of the way while the text is fitted
     claim(frame.parentElement, frame.offsetHeight);
   }
-  for (let size = LARGEST_TEXT; size >= SMALLEST_TEXT; size--) {
+  const largest = body.querySelector(".picture, .live") ? LARGEST_CAPTION : LARGEST_TEXT;
+  for (let size = largest; size >= SMALLEST_TEXT; size--) {
     body.style.fontSize = `${size}px`;
-    if (body.scrollHeight <= body.clientHeight && body.scrollWidth <= body.clientWidth) break;
+    const tooWide = [...body.children].some((part) => part.scrollWidth > part.clientWidth + 1);
+    if (body.scrollHeight <= body.clientHeight && !tooWide) break;
   }
   for (const frame of frames) {
     const room = frame.parentElement;
