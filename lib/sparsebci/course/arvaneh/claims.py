@@ -43,7 +43,7 @@ CLAIMS = [
         beside=_EACH,
     ),
     Claim(
-        "Table III: it does so on the paper's own people",
+        "Table III: on the paper's own people, SCSP beats C3, Cz and C4",
         "scsp",
         "c3_cz_c4",
         printed=float(_TABLE_III[CRITERIA].mean(axis=None) - _TABLE_III["c3_cz_c4"].mean()),
@@ -107,7 +107,7 @@ CLAIMS = [
     ),
     # Added after the run: on the pooled controls, Table III would have taken credit that is PhysioNet's.
     Claim(
-        "On IIa alone, does it beat as many random electrodes? (Added after the run)",
+        "On IIa alone, does it beat as many random electrodes (asked after seeing results)?",
         "scsp",
         "scsp_random",
         control=True,
@@ -115,7 +115,7 @@ CLAIMS = [
         key="random_iia",
     ),
     Claim(
-        "On IIa alone and held to three, does it beat C3, Cz and C4? (Added after the run)",
+        "On IIa alone and held to three, does it beat C3, Cz and C4 (asked after seeing results)?",
         "three",
         "c3_cz_c4",
         control=True,
