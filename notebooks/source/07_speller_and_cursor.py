@@ -445,7 +445,7 @@ say(
 #
 # - A speller adds up weak evidence. A better classifier, or stopping early, buys **time**.
 # - A BCI is **causal**: it sees only the past, so it answers late.
-# - Eight electrodes steer about as well as 64, but people differ far more than that.
+# - On average, 8 electrodes steer about as well as 64. Who wears them matters far more.
 # - A high score need not come from the imagery. Look at **where** it comes from.
 
 # %% [markdown] slideshow={"slide_type": "notes"}
