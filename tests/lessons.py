@@ -16,12 +16,13 @@ CAP = ["Fz", "FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz", "O1", "Oz", "O2
 
 
 def run_experiment(number, **parameters):
-    """The variables that a notebook's set-up and its cells tagged `experiment` leave behind."""
+    """The variables that a notebook's cells leave behind, up to the last that is tagged `experiment`."""
     cells, variables = code_cells(read_notebook(find_notebooks(ROOT, [number])[0])), {"__name__": "__main__"}
     exec(cells[0].source, variables)
     variables.update({"interactive": False, "n_jobs": 1, **parameters})
-    for cell in cells:
-        if has_tag(cell, "setup") or has_tag(cell, "experiment"):
+    last = max(index for index, cell in enumerate(cells) if has_tag(cell, "experiment"))
+    for cell in cells[1 : last + 1]:
+        if not (has_tag(cell, "check") or cell.source.startswith("study.") or "explore" in cell.source):
             exec(cell.source, variables)
     return variables
 

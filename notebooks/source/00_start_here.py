@@ -9,26 +9,34 @@
 #     picture: basics_fig4_before_and_after
 # ---
 
-# %% [markdown]
-# # 00 · Start here: from raw EEG to a working classifier
+# %% [markdown] slideshow={"slide_type": "slide"}
+# # 00 · Start here: from a recording to a classifier
 #
 # Imagine clenching your fist, without moving. A rhythm in the part of your brain that drives the hand goes quiet, and
-# electrodes on your scalp can just about notice. A brain-computer interface (BCI) turns that into a command.
+# electrodes in a **cap** on your head can just about notice. Their recording is an **electroencephalogram (EEG)**. A **brain-computer
+# interface (BCI)** turns it into a command.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Have everyone imagine squeezing a ball for three seconds. By the end of the hour, 40 lines of their own code will tell which hand it was.
+
+# %% [markdown]
+# You will read a recording, and build the method on which the next lessons rest: **common spatial patterns (CSP)**. You need NumPy,
+# and linear algebra up to eigenvectors. You need nothing about EEG.
 #
-# Here you build one in plain NumPy. You need linear algebra up to eigenvectors, and nothing about EEG.
+# *H. Ramoser, J. Müller-Gerking and G. Pfurtscheller, [Optimal spatial filtering of single trial EEG during imagined hand
+# movement](https://scholar.google.com/scholar?q=%22Optimal+spatial+filtering+of+single+trial+EEG+during+imagined+hand+movement%22),
+# IEEE Transactions on Rehabilitation Engineering 8(4), 2000.*
 #
-# **What we find.** Two weighted sums of the electrodes are enough to read a clear subject's imagined movement. One slip in
-# the testing makes pure noise look better still.
-#
-# | You will learn to | minutes |
+# | You will | minutes |
 # | --- | --- |
-# | find the mu rhythm, and see it fade during imagery | 10 |
-# | see a spatial filter as a direction, and find the best one: CSP | 15 |
-# | tell a filter from a pattern | 5 |
-# | test a classifier without fooling yourself | 10 |
-#
-# Choose **Run → Run All Cells** if you are in JupyterLab, then read from the top. The next cell holds the settings, and the
-# defaults are fine. The folded cell after it makes `study`, which finds the data and draws the figures.
+# | go from a file to trials, and see a rhythm fade | 15 |
+# | see that a spatial filter is a direction | 5 |
+# | build CSP, in four steps | 25 |
+# | test it without fooling yourself | 15 |
+
+# %% [markdown] tags=["notebook-only"]
+# Choose **Run → Run All Cells**, then read from the top. The next cell holds the settings, and the defaults are fine. The folded cell
+# after it makes `study`, which finds the data and draws the figures.
 
 # %% tags=["parameters"]
 dataset = "auto"  # or "physionet", "iva", "iia", "simulated"
@@ -44,314 +52,437 @@ n_jobs = -1
 task = None  # PhysioNet's; None is "left-right". Or "imagery-rest", "fists-feet"
 
 # %% tags=["setup"] jupyter={"source_hidden": true}
+import mne
 import numpy as np
-from scipy.linalg import eigh
-from sklearn.model_selection import StratifiedKFold
 
-from sparsebci.course.basics import Study, checks
+from sparsebci import CSP, course
+from sparsebci.course.basics import Study, steps
+
+mne.set_log_level("error")
 
 study = Study(
     dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
 )
 
-# %% [markdown]
-# ## 1. What the electrodes see
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 1. From a file to trials
 #
-# A **channel** is the voltage at one electrode. A **trial** is the few seconds around one **cue**, the signal that tells
-# the person which movement to imagine; the movement is the trial's **class**. So the data are an array of trials ×
-# channels × samples, with a label `y` for each trial.
-#
-# An electrode's name gives its place. The letters run from front to back (F frontal, C central, P parietal, O
-# occipital); odd numbers are on the left, even numbers on the right, and z is the midline. **C3**, **Cz** and **C4** lie over
-# the areas that move the right hand, the feet and the left hand.
-#
-# Raw EEG holds slow drift and blinks, and often a fast hum from the mains. The rhythms that we want lie between 8 and 35 Hz, so we remove the rest
-# with a Fourier transform.
+# A recording has a **channel** for each electrode: its voltage, sampled many times a second. It also has **events**: marks
+# that say when a **cue** told the person what to imagine. What they imagined is the **class**. MNE, the usual library for EEG,
+# reads both.
 
-# %%
-raw, y, times, rate = study.raw_trials()  # in microvolts, seconds and hertz
+# %% slideshow={"slide_type": "-"} tags=["show-code"]
+paths, marks, classes = study.recording_files()
+raw = mne.concatenate_raws([mne.io.read_raw(path, preload=True) for path in paths])
+cues, _ = mne.events_from_annotations(raw, marks)  # a row a cue: sample, 0, class
 
-low, high = study.band
-hertz = np.fft.rfftfreq(len(times), 1 / rate)
-filtered = np.fft.irfft(np.fft.rfft(raw) * (low <= hertz) * (hertz <= high), len(times))
-study.plot_trial(raw[0], filtered[0])
+print(f"{len(raw.ch_names)} channels, {raw.info['sfreq']:g} samples a second")
+print(f"{len(cues)} cues in {raw.times[-1]:.0f} s, of the classes {classes}")
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Real work starts with a file, not an array. Unless the data are PhysioNet's, the study first writes its trials end to end to a file.
 
 # %% [markdown]
-# Neighbouring channels look alike. The skull smears each source in the brain over the whole scalp, so every electrode hears
-# nearly the same mixture. Undoing that mixing is what this course is about.
+# `recording_files()` finds real recordings from PhysioNet, a public archive, if you have downloaded them. Otherwise it writes simulated EEG, or your own, to a file.
 #
-# ## 2. The mu rhythm, and how it fades
+# An electrode's name gives its place. The letters run from front to back (F frontal, C central, P parietal, O occipital). Odd numbers
+# are on the left, even ones on the right, and z is the midline. **C3**, **Cz** and **C4** lie over the **motor areas** that move the right
+# hand, the feet and the left hand: each side of the brain moves the opposite side of the body.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Most of what an electrode hears is not what we want
 #
-# A resting motor area hums at 8 to 13 Hz, the **mu rhythm**, with a weaker **beta rhythm** at 15 to 30 Hz. To hear one area
-# better, we subtract what all channels share. Look for a bump near 10 Hz, and for a gap between the classes.
+# A blink is a slow wave at the front, often larger than anything from the brain. A **band-pass filter** keeps only one range of
+# frequencies, by default 8 to 35 Hz.
 
-# %%
-start, end = study.window
-during = (start <= times) & (times <= end)
-local = (raw - raw.mean(axis=1, keepdims=True))[:, :, during]
-local -= local.mean(axis=2, keepdims=True)
+# %% slideshow={"slide_type": "-"}
+forehead = raw.ch_names[study.forehead]
+blinks = mne.preprocessing.find_eog_events(raw, ch_name=forehead)
+filtered = raw.copy().filter(*study.band)
+study.plot_blink(raw, filtered, blinks)
 
-taper = np.hanning(during.sum())  # fades each trial in and out, for a cleaner spectrum
-power = 2 * np.abs(np.fft.rfft(local * taper)) ** 2 / (rate * taper @ taper)
-spectra = [power[y == code].mean(axis=0) for code in (0, 1)]
-study.plot_spectra(np.fft.rfftfreq(len(taper), 1 / rate), spectra)
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Point at the two scales. The band-pass removes slow waves, but not everything that the eyes and muscles do.
 
 # %% [markdown]
-# Where one class's curve lies under the other's, that class has weakened the rhythm. When an area gets to work its neurons fall out of step, and the hum weakens. This is **event-related
-# desynchronisation (ERD)**. To see it, square the band-passed signal, average over trials, and compare with the
-# second before the cue.
+# Compare the two scales, and see how much of the slow wave is left. Notice too how alike neighbouring channels are. The skull smears each
+# source over the whole scalp, so every electrode hears a mixture. Undoing that mixing is what this course is about.
+#
+# A **trial** (MNE says *epoch*) is the few seconds around one cue. Cutting them out gives an array, and a class for each.
 
-# %%
-squared = (filtered - filtered.mean(axis=1, keepdims=True)) ** 2
-half_second = np.ones(round(rate / 2))
-smooth = np.apply_along_axis(np.convolve, 2, squared, half_second, "same")
-before = smooth[:, :, (times > -1) & (times < 0)].mean(axis=(0, 2))[:, None]
-study.plot_change([100 * (smooth[y == k].mean(axis=0) / before - 1) for k in (0, 1)])
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Cut a trial around each cue
+
+# %% slideshow={"slide_type": "-"} tags=["show-code"]
+start, end = study.window  # seconds from the cue
+epochs = mne.Epochs(filtered, cues, classes, -1, end, baseline=None, preload=True)
+
+trials = epochs.get_data(units="uV")  # trials × channels × samples, in microvolts
+y = epochs.events[:, 2] - 1  # 0 for class 1, and 1 for class 2
+X = trials[:, :, epochs.times >= start]  # the part in which the person imagines
+print("X has shape", X.shape)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Filter first and cut afterwards: a filter distorts the ends of whatever it is given.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 2. A rhythm that fades
+#
+# A resting motor area hums at 8 to 13 Hz: the **mu rhythm**. When the area gets to work, its neurons fall out of step and the hum weakens.
+# This is **event-related desynchronisation (ERD)**. The **power** of a signal is its mean square.
+
+# %% slideshow={"slide_type": "-"}
+from scipy.ndimage import uniform_filter1d
+
+local = trials - trials.mean(axis=1, keepdims=True)  # less what all channels share
+power = uniform_filter1d(local**2, round(epochs.info["sfreq"] / 2))  # over 0.5 s
+before = power[:, :, epochs.times < 0].mean(axis=(0, 2))[:, None]
+change = [100 * (power[y == code].mean(axis=0) / before - 1) for code in (0, 1)]
+study.plot_change(change, epochs.times)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# For a hand, look for a dip on the opposite side of the head. These are averages; one trial is far noisier.
 
 # %% [markdown]
-# For a hand, look for the dip on the opposite side of the head: at C3 for the right, at C4 for the left.
+# For a hand, look for a dip on the opposite side of the head: at C3 for the right, and at C4 for the left. These curves are averages, and one trial at
+# one electrode is far noisier.
 #
-# The power of a band-passed signal is its **variance**. So the classes differ in variance, not in mean. These
-# curves are averages, though: one trial at one electrode is far noisier.
-#
-# **Exercise 1.** A rhythm's amplitude falls from 10 µV to 5 µV. What is its change in power, in percent?
+# A band-passed signal has no mean, so its power is its **variance**. The classes differ in variance, and that is what we must measure.
 
-# %% tags=["exercise"]
-erd = ...
-
-# %% tags=["check"]
-checks.erd(erd)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# erd = 100 * (5**2 - 10**2) / 10**2
-# ```
-#
-# Half the amplitude is a quarter of the power: a change of −75%.
-# </details>
-
-# %% [markdown]
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## 3. A spatial filter is a direction
 #
-# A **spatial filter** is a vector $w$ of weights, one for each channel. It turns a trial $X$ (channels × samples) into the
-# single signal $w^\top X$. With two channels we can draw this: each sample is a point, each class is a cloud, and a filter
-# is a line onto which the points are projected. An ellipse outlines each class's **covariance matrix** $C = X X^\top / T$,
-# where $T$ counts the samples.
+# A **spatial filter** is a vector $w$ with a weight for each channel. It turns a trial $X$ (channels × samples) into the one signal $w^\top X$.
+#
+# With two channels we can draw that. Each sample is a point, each class a cloud, and a filter a line onto which the points are projected.
+# In this toy, both channels hear one loud background. Channel 1 also hears a rhythm, which is weaker in class 2.
 
-# %%
-X = filtered[:, :, during]
-X -= X.mean(axis=2, keepdims=True)
-covariances = X @ X.transpose(0, 2, 1) / X.shape[2]
-study.turn_a_filter(X)
+# %% [markdown] slideshow={"slide_type": "fragment"} tags=["slide-only"]
+# **Which filter tells the classes apart: channel 1 alone, the sum, or the difference?**
 
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Take a vote before the next slide. Most will say channel 1, since that is where the rhythm is.
+
+# %% slideshow={"slide_type": "slide"}
+study.toy()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Go to 0°, then 45°, then 135°. The difference wins, because it cancels the background.
 
 # %% [markdown]
-# **Move the slider.**
+# **Move the slider.** The curve is class 1's share of the output's variance. A useless filter gives 50%.
 #
-# 1. At 0° and 90° the filter is one electrode alone. How far from the useless 50% does that get?
-# 2. Near 45° the filter adds the channels and its output is loudest. Is it any good?
-# 3. At the best angle, do the two weights have the same sign? What does the filter cancel?
+# 1. At 0° the filter is channel 1 alone, where the rhythm is. How far from 50% does that get?
+# 2. At 45° it adds the channels, and its output is loudest. Is it any good?
+# 3. Which angle is best, and what does that filter cancel?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. Only part of the way. One electrode hears the rhythm, and much else that is the same in both classes.
-# 2. No. Adding the channels adds up what they share, which is mostly background. Loud is not the same as useful.
-# 3. The signs differ. The filter subtracts what both electrodes hear, and is left with what sets them apart.
+# 1. Only to 55%. The background drowns the rhythm.
+# 2. No, it gives 51%. Adding the channels adds up the background. Loud is not the same as useful.
+# 3. At 135° it reaches 91%. The filter subtracts one channel from the other, which cancels the background and leaves the rhythm.
 # </details>
 
 # %% [markdown]
-# **Exercise 2.** Write the variance of $w^\top X$ using only $w$ and $C$.
+# ## 4. Build CSP
+#
+# With dozens of channels we can't try every angle, and we don't have to.
+
+# %% [markdown] tags=["notebook-only"]
+# Each step is a function, with a check under it. In a handout, write the function and run both cells. Until yours passes, the library's stands in,
+# so the rest still runs. If the finished code is already there, cover it and try first.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 1: covariances
+#
+# A trial's **covariance matrix** has each channel's variance on its diagonal. Off it, it says how much two channels move together. With each
+# channel's mean taken off, and $T$ samples,
+#
+# $$C = X X^\top / T .$$
+#
+# Compute it for every trial. In NumPy, `@` multiplies stacks of matrices, and `.mT` transposes each.
 
 
-# %% tags=["exercise"]
-def filtered_variance(w, C):
-    return ...
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def covariances_of(X):
+    """From (trials, channels, samples) to (trials, channels, channels)."""
+    # BEGIN SOLUTION
+    centred = X - X.mean(axis=2, keepdims=True)
+    return centred @ centred.mT / X.shape[2]
+    # END SOLUTION
 
 
 # %% tags=["check"]
-checks.filtered_variance(filtered_variance)
+covariances_of = steps.check_covariances_of(covariances_of)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The ellipses in the toy were covariance matrices. From here on we never need the samples again.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 2: a filter's variance
+#
+# The variance of the output $w^\top X$ needs only the covariance:
+#
+# $$(w^\top X)(w^\top X)^\top / T = w^\top C\, w .$$
+#
+# Compute it for each filter, which is a row of `W`, and each trial.
 
 
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# def filtered_variance(w, C):
-#     return w @ C @ w
-# ```
-#
-# $(w^\top X)(w^\top X)^\top / T = w^\top C w$. Once we have the covariances, we never need the samples again.
-# </details>
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def variances(W, covariances):
+    """Returns shape (trials, filters)."""
+    # BEGIN SOLUTION
+    return np.array([[w @ C @ w for w in W] for C in covariances])
+    # END SOLUTION
 
-# %% [markdown]
-# ## 4. Common spatial patterns
+
+# %% tags=["check"]
+variances = steps.check_variances(variances)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# This quadratic form comes back in each of the next three lessons.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 3: the best filters
 #
-# With dozens of channels we can't try every angle, and we don't have to. Let $C_1$ and $C_2$ be the mean covariances of the
-# two classes. The curve that you just explored is class 1's share of the variance,
+# Let $C_1$ and $C_2$ be the classes' mean covariances. The toy's curve was class 1's share of the variance,
 #
 # $$\lambda(w) = \frac{w^\top C_1 w}{w^\top (C_1 + C_2)\, w}.$$
 #
-# Its gradient vanishes where $C_1 w = \lambda\,(C_1 + C_2)\, w$, a generalised eigenvalue problem. The eigenvector with the
-# largest $\lambda$ is loud in class 1 and quiet in class 2; the one with the smallest is the opposite. That is all of
-# **common spatial patterns (CSP)**.
+# Its gradient is zero where $C_1 w = \lambda\,(C_1 + C_2)\, w$. That is a **generalised eigenproblem**, $A w = \lambda B w$, and `eigh(A, B)` solves
+# it. It returns the eigenvalues $\lambda$, smallest first, and the eigenvectors as *columns*.
+
+# %% tags=["build"]
+from scipy.linalg import eigh
 
 
-# %%
-def csp(covariances, y):
-    C1, C2 = covariances[y == 0].mean(axis=0), covariances[y == 1].mean(axis=0)
-    ridge = 1e-9 * np.trace(C1 + C2) * np.eye(len(C1))  # for dependent channels
-    shares, vectors = eigh(C1 + ridge, C1 + C2 + 2 * ridge)
-    return vectors[:, [-1, 0]].T  # loud in class 1; loud in class 2
-
-
-W = csp(covariances, y)
-study.plot_clouds(X, W @ X)
-
-# %% [markdown]
-# After CSP one ellipse lies flat and the other stands upright. The variance along each axis now tells the class.
-#
-# ## 5. Filters are not patterns
-#
-# It is tempting to read a filter's weights as a map of the brain. Don't: a filter also gives large weights to channels
-# that hold only noise, in order to subtract that noise. Where the signal *shows* on the scalp is the **pattern**, the
-# covariance of each channel with the filter's output. The maps look down on the head, nose up.
-#
-# A pattern with one smooth spot over a motor area is a rhythm. One at the rim of the cap is more likely a muscle or a loose
-# electrode: CSP takes whatever differs between the classes in its training trials.
-
-# %%
-samples = np.hstack(X)  # all trials, end to end
-patterns = [np.cov(w @ samples, samples)[0, 1:] for w in W]
-study.plot_maps(W, patterns)
-
-
-# %% [markdown]
-# Each filter's map is patchy, and its pattern smooth. Only the pattern says where the source is.
-#
-# **Exercise 3.** Compute the pattern from $w$ and the covariance $C$ alone, scaled so that it gives each channel's microvolts
-# per unit of the filter's output.
-
-
-# %% tags=["exercise"]
-def pattern_of(w, C):
-    return ...
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def csp(C1, C2):
+    """Two filters as rows: the one with the largest share, then with the smallest."""
+    # BEGIN SOLUTION
+    shares, vectors = eigh(C1, C1 + C2)
+    return vectors[:, [-1, 0]].T
+    # END SOLUTION
 
 
 # %% tags=["check"]
-checks.pattern(pattern_of)
+csp = steps.check_csp(csp)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# That is all of CSP. One filter is loud in class 1, and the other in class 2.
 
 
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# def pattern_of(w, C):
-#     return C @ w / (w @ C @ w)
-# ```
-#
-# This is the slope of a regression of each channel on the output. The library stores it as `patterns_`.
-# </details>
+# %% tags=["build"]
+def fit_csp(covariances, y):
+    return csp(covariances[y == 0].mean(axis=0), covariances[y == 1].mean(axis=0))
+
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# That is all of CSP. Here it is on the toy.
+
+# %% slideshow={"slide_type": "-"}
+toy, toy_y = study.toy_trials()
+study.plot_toy_clouds(fit_csp(covariances_of(toy), toy_y) @ toy)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Ask which axis they would use to guess the class. The toy has one rhythm, so only the first filter helps.
 
 # %% [markdown]
-# ## 6. A classifier, tested honestly
+# Before, both clouds lie along the same diagonal. After, class 1 spreads far wider along the first filter. The toy has one rhythm, so its last filter
+# hears only the background. With two hands there are two rhythms, and a filter for each.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 4: a filter is not a map
 #
-# Each trial becomes two numbers, the logarithms of its two filtered variances. **Linear discriminant analysis (LDA)** draws a
-# straight line between the classes' means, tilted to allow for their spread.
+# A filter gives large weights to channels that hold only noise, in order to subtract it. To see where its signal *comes from*, take the
+# **pattern**: each channel's covariance with the output, over the output's variance.
 #
-# To test it we use **cross-validation**: split the trials into five **folds**, learn from four, test on the fifth, and rotate.
+# $$a = \frac{C\, w}{w^\top C\, w}$$
 
 
-# %%
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def pattern_of(w, C):
+    # BEGIN SOLUTION
+    return C @ w / (w @ C @ w)
+    # END SOLUTION
+
+
+# %% tags=["check"]
+pattern_of = steps.check_pattern_of(pattern_of)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# In the toy, channel 2 got as large a weight as channel 1, and held no rhythm at all.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Filters and their patterns
+
+# %% slideshow={"slide_type": "-"}
+covariances = covariances_of(X)
+W = fit_csp(covariances, y)
+study.plot_maps(W, [pattern_of(w, covariances.mean(axis=0)) for w in W])
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The maps look down on the head, nose up. Only the patterns say where a source is.
+
+# %% [markdown]
+# The maps look down on the head, nose up. A pattern with one smooth spot over a motor area is a rhythm. One at the rim is more likely an eye, a muscle or a
+# loose electrode: CSP takes whatever differs between the classes.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### A classifier
+#
+# Each trial is now two **features**: the logarithms of its two variances. **Linear discriminant analysis (LDA)** draws a line between the classes.
+#
+# It looks from one class's mean towards the other's, and tilts that direction to allow for $S$, the clouds' shape. The threshold lies halfway.
+
+
+# %% slideshow={"slide_type": "-"} tags=["build"]
 def lda(features, y):
-    means = np.array([features[y == code].mean(axis=0) for code in (0, 1)])
-    direction = np.linalg.solve(np.cov((features - means[y]).T), means[1] - means[0])
-    return lambda new: (new - means.mean(axis=0)) @ direction > 0
+    """Returns the direction and the threshold. `features` has a row for each trial."""
+    means = np.array([features[y == 0].mean(axis=0), features[y == 1].mean(axis=0)])
+    S = np.cov(features - means[y], rowvar=False)
+    direction = np.linalg.solve(S, means[1] - means[0])
+    return direction, direction @ means.mean(axis=0)
+
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# S tilts the line to allow for the clouds' shape. A trial whose product with the direction is above the threshold gets y = 1.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 5. Beside the library
+#
+# The library's `CSP` should find the same two shares $\lambda$.
+
+
+# %% slideshow={"slide_type": "-"}
+def shares(W):
+    first, second = (
+        variances(W, covariances[y == code]).mean(axis=0) for code in (0, 1)
+    )
+    return first / (first + second)
+
+
+course.beside_the_library(
+    "shares",
+    yours=lambda: shares(fit_csp(covariances_of(X), y)),
+    library=lambda: CSP(n_pairs=1).fit(X, y).evals_,
+    tolerance=1e-4,
+)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Checking against an independent implementation is the cheapest test there is.
+
+# %% [markdown]
+# It solves the same eigenproblem. What it adds is care: it first leaves out flat, copied and non-EEG channels, on which `eigh` would fail, or which could give the class away.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 6. An honest test
+#
+# A score counts only on trials that were **held out** from learning. **Cross-validation** splits the trials into five **folds**, learns from
+# four, tests on the fifth, and rotates.
+
+# %% slideshow={"slide_type": "-"} tags=["build"]
+from sklearn.model_selection import StratifiedKFold
 
 
 def cross_validate(covariances, y, leak=False):
-    held_out, predicted = np.empty((len(y), 2)), np.empty_like(y)
+    held_out, right = np.empty((len(y), 2)), np.empty(len(y), dtype=bool)
     for train, test in StratifiedKFold(5).split(covariances, y):
-        W = csp(covariances, y) if leak else csp(covariances[train], y[train])
-        features = np.log(((W @ covariances) * W).sum(axis=2))
+        W = fit_csp(covariances, y) if leak else fit_csp(covariances[train], y[train])
+        features = np.log(variances(W, covariances))
+        direction, threshold = lda(features[train], y[train])
         held_out[test] = features[test]
-        predicted[test] = lda(features[train], y[train])(features[test])
-    return held_out, predicted == y
+        right[test] = (features[test] @ direction > threshold) == y[test]
+    return held_out, right
 
 
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Everything that learns sits inside the loop. Leave the switch called leak for later.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Your BCI, on held-out trials
+
+# %% slideshow={"slide_type": "-"} tags=["experiment"]
 features, right = cross_validate(covariances, y)
-study.plot_features(features, right)
+study.plot_features(features, right, y)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Read the interval aloud. A few dozen trials don't pin an accuracy down.
 
 # %% [markdown]
-# Each dot is a trial that its filters never saw; the less the two colours mix, the higher the accuracy.
-# Mind the width of that interval: a few dozen trials don't pin an accuracy down.
-#
-# ### Leakage
-#
-# Why refit CSP in every fold? Because CSP looks at the labels. Fit it once on all trials, and the test trials have
-# **leaked** into the filters. Here is that mistake on random numbers, where there is nothing to find.
+# **Chance** is what always naming the commonest class would score. The brackets hold a **95% interval**: the range of true accuracies that
+# these trials leave open.
 
-# %%
-generator = np.random.default_rng(seed)
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### A leak
+#
+# Why fit CSP anew in every fold? Because it looks at the classes. Fit it once on all trials, and the test trials have **leaked** into the filters.
+# Here is that mistake on 40 trials of random numbers, where there is nothing to find.
+
+# %% [markdown] slideshow={"slide_type": "fragment"} tags=["slide-only"]
+# **With 64 channels of pure noise, what will the leaky test score?**
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Collect guesses. Most say 55 or 60%.
+
+# %% slideshow={"slide_type": "slide"}
+generator = np.random.default_rng(0)
 random_y = generator.permutation(np.arange(40) % 2)
 outcomes = {}
-for n_channels in (2, 4, 8, 16, 32, 64, 118):
-    noise = generator.normal(size=(40, n_channels, 100))
-    C = noise @ noise.transpose(0, 2, 1)
-    _, leaky = cross_validate(C, random_y, leak=True)
-    _, honest = cross_validate(C, random_y)
-    outcomes[n_channels] = leaky, honest
+for n_channels in (2, 4, 8, 16, 32, 64):
+    noise = covariances_of(generator.normal(size=(40, n_channels, 100)))
+    outcomes[n_channels] = [
+        cross_validate(noise, random_y, leak)[1] for leak in (True, False)
+    ]
 study.explore_leak(outcomes)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The more weights there are, the better they fit noise. At 2 channels, note how far luck alone goes on 40 trials.
 
 # %% [markdown]
 # **Move the slider.**
 #
-# 1. How many channels does the leak need to make noise look like a perfect BCI?
-# 2. The honest bar is not exactly 50%. Does its interval cover chance?
+# 1. What does the leak make of noise with 64 channels?
+# 2. With 2 channels even the honest test scores 65%. Has it found something?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. A few dozen. With as many weights as trials, CSP can fit any labels at all.
-# 2. Nearly always. A 95% interval misses once in 20 tries, and this slider makes seven.
+# 1. A perfect BCI, at 100%. With more weights than trials, CSP can fit any classes at all.
+# 2. No, these are random numbers. Its interval just reaches chance, and the slider makes six tries. With 40 trials, luck alone goes that far now and then.
 # </details>
 
 # %% [markdown]
-# The same freedom makes honest CSP **overfit**: with many channels and few trials, it learns noise. And every
-# electrode takes time and gel to put on. Both are reasons to want filters that use few channels, which we call **sparse**.
-#
+# The same freedom makes honest CSP **overfit**: with many channels and few trials, it learns noise. And every electrode takes time and gel to put on.
+# Both are reasons to want filters that use few channels, which we call **sparse**.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## Summary
 #
-# - Imagined movement weakens a rhythm, so the classes differ in variance.
-# - A spatial filter is a weighted sum of electrodes, and CSP finds the one whose variance differs most.
+# - Imagined movement weakens a rhythm, so the classes differ in variance. CSP finds the weighted sums of channels whose variance differs most.
 # - Read patterns, not filters, as maps of the brain.
-# - Fit everything inside the training folds, and give an accuracy with its interval and with chance.
-#
-# ## The five papers
-#
-# | notebook | question | idea |
-# | --- | --- | --- |
-# | [01 Yong 2008](01_yong_sparse_csp.ipynb) | Can one filter use few electrodes? | Add an $\ell_1$ penalty to CSP. |
-# | [02 Arvaneh 2011](02_arvaneh_channel_selection.ipynb) | Which electrodes, and how many? | Penalise both filters by $\ell_1/\ell_2$, and cross-validate the penalty. |
-# | [03 Zhou 2017](03_zhou_sdp_csp.ipynb) | What is the sparsest filter that is nearly as good? | Bound the variance ratio, and relax to a convex problem. |
-# | [04 Shin 2011](04_shin_sparse_representation.ipynb) | Can training trials be the classifier? | Write a new trial as a sum of few old ones. |
-# | [05 Spüler 2017](05_spueler_regression_filters.ipynb) | What if the signal is a waveform, not a rhythm? | Regress single trials on their average. |
-#
-# [06 Which electrodes](06_which_electrodes.ipynb) then sets every selector side by side, and takes your own recording.
-#
-# ### Notation
-#
+# - Learn everything inside the training folds, and give an accuracy with its interval and with chance.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Next time: the same filter with most of its weights at exactly zero.
+
+# %% [markdown]
 # | symbol | meaning |
 # | --- | --- |
 # | $X$ | one band-passed trial, channels × samples; in code, `X` stacks all trials |
-# | $C_1$, $C_2$ | the classes' mean covariances; Yong writes $\Sigma_1$, $\Sigma_2$ |
-# | $w$ | a spatial filter |
-# | $W$ | filters as rows; but in Zhou, the matrix that stands in for $w w^\top$ |
-# | $\lVert w\rVert_1$, $\lVert w\rVert_2$ | the sum of absolute weights ($\ell_1$), and the Euclidean length ($\ell_2$) |
-# | $\rho$ in Yong, $r$ in Arvaneh | the weight of the penalty: **larger** is sparser |
-# | $\rho$, $\tau$ in Zhou | the share to keep of CSP's variance ratio $\tau$: **smaller** $\rho$ is sparser |
-# | $A$, $x$, $y$ in Shin | the dictionary of training trials, a sparse code, and a new trial's features |
-# | $Y$ in Spüler | the class averages, repeated once for each trial |
-# | 80 [66, 89] | an estimate and its 95% interval |
+# | $C$; $C_1$, $C_2$ | a trial's covariance; the means of class 1 (`y == 0`) and class 2 |
+# | $w$; $W$ | a spatial filter; filters as rows |
+# | $\lambda$ | class 1's share of a filter's variance |
+#
+# ## Where next
+#
+# | lesson | question |
+# | --- | --- |
+# | [01 Yong](01_yong_sparse_csp.ipynb) | Can one filter use few electrodes? |
+# | [02 Arvaneh](02_arvaneh_channel_selection.ipynb) | Which electrodes, and how many? |
+# | [03 Zhou](03_zhou_sdp_csp.ipynb) | What is the sparsest filter that is nearly as good? |
+# | [04 Shin](04_shin_sparse_representation.ipynb) | Can the training trials be the classifier? |
+# | [05 Spüler](05_spueler_regression_filters.ipynb) | What if the signal is a wave, and not a rhythm? |
+# | [06 Which electrodes](06_which_electrodes.ipynb) | Which should this person wear, today and tomorrow? |
+# | [07 A speller and a cursor](07_speller_and_cursor.ipynb) | What does it look like when letters are spelt, and a cursor moves? |

@@ -9,28 +9,32 @@
 #     picture: yong_explorer
 # ---
 
-# %% [markdown]
+# %% [markdown] slideshow={"slide_type": "slide"}
 # # 01 · Yong: CSP with an ℓ₁ penalty
 #
 # Common spatial patterns (CSP) gives every electrode a weight, so every electrode must be put on. Yong, Ward and Birch add a
 # penalty that drives most weights to exactly zero. On five people they kept 13 of 118 electrodes on average, and lost 3.8 points
 # of accuracy.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Ask how long it takes to put gel under 118 electrodes. Points are percentage points throughout.
+
+# %% [markdown]
+# *X. Yong, R. K. Ward and G. E. Birch, [Sparse spatial filter optimization for EEG channel reduction in brain-computer
+# interface](https://scholar.google.com/scholar?q=%22Sparse+spatial+filter+optimization+for+EEG+channel+reduction+in+brain-computer+interface%22),
+# IEEE ICASSP, pages 417 to 420, 2008.* [Start here](00_start_here.ipynb) explains CSP, covariances and folds.
 #
-# **What we find.** On both of our data sets, about two thirds of the electrodes can go for about one point, and the sparse filter clearly beats
-# CSP's two strongest electrodes. But a plain rival keeps up with it: as many of CSP's strongest electrodes, with no filter at all.
-#
-# *X. Yong, R. K. Ward and G. E. Birch, Sparse spatial filter optimization for EEG channel reduction in brain-computer
-# interface, ICASSP 2008, pages 417 to 420.* [Start here](00_start_here.ipynb) explains CSP.
-#
-# | You will learn | minutes |
+# | You will | minutes |
 # | --- | --- |
-# | why an ℓ₁ penalty makes exact zeros | 10 |
-# | how to solve the problem in a few lines | 10 |
-# | how to run the paper's experiment, and what each dropped electrode costs | 20 |
-# | two traps: a cue that can be seen, and choosing ρ by eye | 15 |
+# | see why an ℓ₁ penalty makes exact zeros | 10 |
+# | build the method, in five steps | 25 |
+# | put it through the paper's experiment, and slide along its ρ | 10 |
+# | see what sparsity costs 33 people, and meet two traps | 15 |
 #
-# Choose **Run → Run All Cells**, then read from the top. A run computes one person. Beside that, it shows the **published run**: our
-# results for 33 real people, which come with the package.
+# What is marked **Published run** is our result for real people, and comes with the package. Everything else is computed for one person.
+
+# %% [markdown] tags=["notebook-only"]
+# Choose **Run → Run All Cells**, then read from the top. Each step is a function with a check under it; the library's stands in until yours passes, so if one takes you over five minutes, move on.
 
 # %% tags=["parameters"]
 dataset = "auto"  # or "iia-cov", "physionet", "iva", "iia", "simulated"
@@ -47,374 +51,479 @@ task = None  # PhysioNet's; None is "imagery-rest". Or "left-right", "fists-feet
 
 # %% tags=["setup"] jupyter={"source_hidden": true}
 import numpy as np
-import pandas as pd
-from scipy.linalg import eigh
 
 from sparsebci import CSP, YongSCSP, course
-from sparsebci.course.yong import Study, checks, figures
+from sparsebci.course.yong import Study, figures, steps
 
 study = Study(
     dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
 )
 
-# %% [markdown]
+# %%
+study.headline()
+
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## 1. Why ℓ₁ makes zeros
 #
-# Imagining a movement makes a rhythm fade. So the paper looks for one filter $w$ that is as *quiet* as possible in class 1,
-# while the two classes' variances add up to 1. To that it adds a price $\rho$ on the sum of the absolute weights
-# (equation 2):
+# Imagining a movement makes a rhythm fade. So the paper seeks one filter $w$ that is as *quiet* as possible in class 1. It also charges a
+# price $\rho$ for the **ℓ₁ norm** $\lVert w\rVert_1$, the sum of the absolute weights (equation 2):
 #
-# $$\min_w \; w^\top \Sigma_1 w + \rho\,\lVert w\rVert_1$$
+# $$\min_w \; w^\top S_1 w + \rho\,\lVert w\rVert_1$$
 #
-# $$\text{subject to}\quad w^\top(\Sigma_1+\Sigma_2)\,w = 1 .$$
+# $$\text{subject to}\quad w^\top(S_1+S_2)\,w = 1 .$$
 #
-# $\Sigma_1$ and $\Sigma_2$ are the classes' mean covariances, and $\rho = 0$ is CSP.
-#
-# With two channels, the filters that meet the constraint form an ellipse. The filters with one value of $\lVert w\rVert_1$
-# form a diamond, the **ℓ₁ ball**, whose corners lie on the axes. The penalty wants a smaller diamond, and a shrinking
-# diamond last touches the ellipse at a corner, where one weight is zero.
+# $S_1$ and $S_2$ are the classes' mean covariances, which lesson 00 called $C_1$ and $C_2$. Without the constraint, $w = 0$ would win.
 
-# %%
+# %% [markdown] slideshow={"slide_type": "notes"}
+# At ρ = 0 this is last lesson's CSP: the filter with the smallest share in class 1.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# With two channels, the filters that meet the constraint form an ellipse. The filters with one ℓ₁ norm form a diamond, whose corners lie on the
+# axes. The penalty wants a smaller diamond. In this toy the rhythm is in channel 1, and both channels share some noise.
+
+# %% [markdown] slideshow={"slide_type": "fragment"} tags=["slide-only"]
+# **As ρ grows, does the second weight only get small, or exactly zero?**
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Take a vote. A squared penalty would only make it small.
+
+# %% slideshow={"slide_type": "slide"}
 study.toy()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Go from 0 to 0.4 slowly. The minimum falls into the kink at 0.24, and stays.
 
 # %% [markdown]
 # **Move the slider.** The small blue dot is CSP.
 #
-# 1. Raise ρ to 0.4. The green curve now has a kink at "channel 1". Once the minimum is in a kink, does a larger ρ move it?
-# 2. How much variance does class 1 gain when channel 2 is dropped? Channel 2 holds no signal, so what was it for?
+# 1. At which ρ does the second weight become zero? Go on to 0.4: does the filter move again?
+# 2. Compare class 1's variance at ρ = 0 and at 0.4. Channel 2 holds no rhythm, so what was it for?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. No. Leaving the axis either way makes $\lVert w\rVert_1$ grow at once, so a larger ρ only deepens the kink. The zero is exact, and it stays.
-# 2. The caption shows it rise from 0.18 to 0.26. Channel 2 hears the same noise as channel 1, and CSP subtracted it.
+# 1. At 0.24, and then it stays. The absolute value gives the curve a kink at each axis, and a larger ρ only deepens the kink. So the zero is exact.
+# 2. It rises from 0.18 to 0.26. Channel 2 hears the same noise as channel 1, and CSP subtracted it. That is the price of sparsity.
 # </details>
 
 # %% [markdown]
-# **Exercise 1.** What is the smallest ρ on the slider at which a weight is exactly zero?
-
-# %% tags=["exercise"]
-first_sparse_rho = ...
-
-# %% tags=["check"]
-checks.first_sparse_rho(first_sparse_rho)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
+# ## 2. Build it
 #
-# ```python
-# first_sparse_rho = 0.24
-# ```
-#
-# From there on, the kink is steeper than the slope of the variance, so the minimum stays in it.
-# </details>
-
-# %% [markdown]
-# ## 2. The method in a few lines
-#
-# Near a current guess $v$, each $|w_i|$ lies under the parabola $w_i^2 / 2|v_i| + |v_i|/2$. With the parabolas in its place the
-# problem is CSP again, with $\rho / 2|v_i|$ added to the diagonal of $\Sigma_1$. Small weights get a large penalty and become
-# smaller still. Solve, update $v$, and repeat.
-#
-# The code measures each weight in units of $\sqrt{|v_i|}$, so that it never divides by a weight that has vanished. Class 1 is `y == 0`.
+# We take the paper's own route: a general-purpose **solver**, a routine that finds a function's minimum, started from CSP. To keep it quick, we use the twelve electrodes nearest the motor areas.
 
 # %%
-rho = 0.1
-covariances, y = study.class_covariances()
-S1, S2 = covariances[y == 0].mean(axis=0), covariances[y == 1].mean(axis=0)
-S1, S2 = np.array([S1, S2]) * 100 / np.diag(S1 + S2).mean()  # our unit: exercise 3
+X, y = course.small_cap(study.example)
+covariances, names = X.covariances, np.array(X.ch_names)  # trials × channels × channels
+print(*names)
 
-w = np.ones(len(S1))
-for _ in range(200):
-    D = np.diag(np.sqrt(np.abs(w)))
-    w = D @ eigh(D @ (S1 + S2) @ D, D @ S1 @ D + rho / 2 * np.eye(len(w)))[1][:, -1]
-    w /= np.sqrt(w @ (S1 + S2) @ w)
-
-n_large = np.sum(np.abs(w) > 1e-3 * np.abs(w).max())
-print(f"Objective {w @ S1 @ w + rho * np.abs(w).sum():.5f}, {n_large} large weights")
-
-# %% [markdown]
-# The loop only approaches zero. The library's `YongSCSP` uses a Newton method that gets there exactly, and it tries several starts:
-# the ellipse makes the problem non-convex, so our one start may end higher. It is a scikit-learn estimator, and takes trials as the EEG library MNE holds them.
-
-# %%
-sparse = YongSCSP(rho=rho).fit(study.example)
-print(f"Objective {sparse.objective_:.5f}, {sparse.support_.sum()} non-zero weights")
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 1: the class means, in a fixed unit
+#
+# Make the signal ten times larger, and the constraint makes $w$ ten times smaller. The variance stays as it was, but the penalty shrinks. So a ρ means nothing
+# without a unit.
+#
+# Average each class's covariances; class 1 is `y == 0`. Then multiply both means by one number, so that the diagonal of $S_1 + S_2$ has a mean of 100.
 
 
-# %% [markdown]
-# **Exercise 2.** Write equation 2's objective for a filter of any length: scale it onto the ellipse first.
-
-
-# %% tags=["exercise"]
-def objective(w, S1, S2, rho):
-    return ...
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def class_means(covariances, y):
+    """Returns S1 and S2."""
+    # BEGIN SOLUTION
+    S1, S2 = covariances[y == 0].mean(axis=0), covariances[y == 1].mean(axis=0)
+    scale = 100 / np.diag(S1 + S2).mean()
+    return scale * S1, scale * S2
+    # END SOLUTION
 
 
 # %% tags=["check"]
-checks.objective(objective)
+class_means = steps.check_class_means(class_means)
 
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The paper names no unit. 100 is about what EEG has in squared microvolts, where its range of ρ makes sense.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 2: the objective
 #
-# ```python
-# def objective(w, S1, S2, rho):
-#     w = w / np.sqrt(w @ (S1 + S2) @ w)
-#     return w @ S1 @ w + rho * np.abs(w).sum()
-# ```
-#
-# Without the constraint, $w = 0$ would always win.
-# </details>
+# The **objective** is what we minimise: $w^\top S_1 w + \rho\,\lVert w\rVert_1$. Write it for any $w$, and leave the constraint to the solver.
 
-# %% [markdown]
-# **Exercise 3.** A colleague solves equation 2 as printed, with ρ = 0.1. Their new amplifier multiplies every signal by 10. Which
-# ρ now keeps the same electrodes?
 
-# %% tags=["exercise"]
-new_rho = ...
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def objective(w, S1, rho):
+    # BEGIN SOLUTION
+    return w @ S1 @ w + rho * np.abs(w).sum()
+    # END SOLUTION
+
 
 # %% tags=["check"]
-checks.rho_in_other_units(new_rho)
+objective = steps.check_objective(objective)
 
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The first term wants a good filter, and the second a cheap one.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 3: where to start
 #
-# ```python
-# new_rho = 1.0
-# ```
+# A solver walks downhill from a first guess, and ends in the nearest valley: a **local minimum**. A good guess is the answer at $\rho = 0$, the CSP
+# filter with the *smallest* share in class 1.
 #
-# The constraint shrinks $w$ tenfold, which leaves the variance as it was and the penalty ten times weaker. A ρ means nothing
-# without a unit, which is why we rescale the covariances first.
-# </details>
+# `eigh(A, B)` returns the eigenvalues, smallest first, and the eigenvectors as columns. It scales each so that $w^\top B\, w = 1$.
+
+# %% tags=["build"]
+from scipy.linalg import eigh
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def csp_filter(S1, S2):
+    """The filter that is quietest in class 1, and meets the constraint."""
+    # BEGIN SOLUTION
+    shares, vectors = eigh(S1, S1 + S2)
+    return vectors[:, 0]
+    # END SOLUTION
+
+
+# %% tags=["check"]
+csp_filter = steps.check_csp_filter(csp_filter)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# With B = S1 + S2, eigh's scaling is exactly our constraint.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 4: remove the kinks
+#
+# The solver follows slopes, and $|w_i|$ has none at zero, just where we want to end. So write the filter as $w = u - v$, with $u, v \ge 0$, and charge for
+# both parts:
+#
+# $$w^\top S_1 w + \rho \sum_i (u_i + v_i).$$
+#
+# Writing 3 as 3 − 0 costs 3, and as 5 − 2 it costs 7. So at the minimum one part is 0, and $u_i + v_i = |w_i|$. The kink has become a wall, the bound $u, v \ge 0$, and a solver can stop exactly at a wall.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Draw |w| on the board, then the two half-lines u and v. This trick returns in lessons 02 and 04.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# The solver sees one vector $z$: $u$ and $v$ end to end. `split` makes it from a filter, and `join` gives the filter back. Write the new objective for $z$.
+
+
+# %% slideshow={"slide_type": "-"} tags=["build"]
+def split(w):
+    return np.concatenate([np.maximum(w, 0), np.maximum(-w, 0)])
+
+
+def join(z):
+    u, v = np.split(z, 2)
+    return u - v
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def split_objective(z, S1, rho):
+    # BEGIN SOLUTION
+    w = join(z)
+    return w @ S1 @ w + rho * z.sum()
+    # END SOLUTION
+
+
+# %% tags=["check"]
+split_objective = steps.check_split_objective(split_objective)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# There is no absolute value left: the penalty is a plain sum.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 5: solve
+#
+# **Sequential quadratic programming** replaces the problem by a simpler one near the current guess, solves that, and repeats. SciPy's version is
+# called SLSQP.
+
+# %% slideshow={"slide_type": "-"} tags=["build"]
+from scipy.optimize import minimize
+
+
+def slsqp(cost, constraint, start):
+    """The z >= 0 near `start` with the least cost(z), such that constraint(z) is 0."""
+    z = minimize(
+        cost,
+        start,
+        method="SLSQP",
+        bounds=[(0, None)] * len(start),
+        constraints={"type": "eq", "fun": constraint},
+        options={"maxiter": 1000, "ftol": 1e-10},
+    ).x
+    return np.where(z > 1e-6, z, 0)  # less than that is rounding
+
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The bounds are the walls. Nothing in this function knows about EEG.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# Now put the pieces together, and return the filter, not $z$. `slsqp` needs three things:
+#
+# - the cost as a function of $z$ alone: `lambda z: split_objective(z, S1, rho)`;
+# - the constraint, likewise: a function that returns its left side minus its right side;
+# - a $z$ to start from: CSP's filter, split.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def yong_filter(S1, S2, rho):
+    # BEGIN SOLUTION
+    def constraint(z):
+        return join(z) @ (S1 + S2) @ join(z) - 1
+
+    start = split(csp_filter(S1, S2))
+    return join(slsqp(lambda z: split_objective(z, S1, rho), constraint, start))
+    # END SOLUTION
+
+
+# %% tags=["check"]
+yong_filter = steps.check_yong_filter(yong_filter)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# This is the whole method.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Electrodes drop out as ρ grows
+
+# %% slideshow={"slide_type": "-"}
+S1, S2 = class_means(covariances, y)
+for rho in [0, 0.05, 0.2, 1]:
+    w = yong_filter(S1, S2, rho)
+    print(f"ρ = {rho:<4}  variance in class 1: {w @ S1 @ w:.3f}  keeps", *names[w != 0])
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Each dropped electrode is paid for in variance.
 
 # %% [markdown]
-# ## 3. Figs. 1 and 2: what the sparse filter looks like
+# ## 3. Try what you built
+#
+# **Is it right?** It should reach the same objective as the library's `YongSCSP`.
 
 # %%
-dense = YongSCSP(rho=0).fit(study.example)
-study.plot_weights(dense, sparse)
+course.beside_the_library(
+    "objective",
+    yours=lambda: objective(yong_filter(S1, S2, 0.1), S1, 0.1),
+    library=lambda: YongSCSP(rho=0.1).fit(X, y).objective_,
+    tolerance=0.01,
+)
 
 # %% [markdown]
-# The sparse filter is not CSP with its small stems cut off. The remaining weights are refitted, to cancel noise as well as they can
-# without the others. A *pattern* is each electrode's covariance with the filter's output. If the two look alike, both filters listen to the same source. They need not, since
-# the penalty favours a source that few electrodes hear well.
+# The library solves the same problem another way. Once the weights' signs are fixed there are no kinks, so it jumps to the bottom of a parabola fitted at the current guess (**Newton's method**). It does that for the weights in use,
+# and lets others in one by one. It also tries several starts, so it can find a lower valley than ours. On twelve electrodes that saves little time. It pays
+# with a hundred electrodes, and for many values of ρ: [Solvers](../docs/solvers.md) has the figures.
 #
-# Does the filter see a rhythm fade? That takes time series, so the next figure may be of another person: its corner says who.
+# **Does it classify?** The paper's classifier is LDA on one number: the variance of the filtered signal. One rival is CSP. The other, **CSPv**, has no filter,
+# and takes the variances at the two electrodes with the largest CSP weights. The test is ten folds.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### The paper's experiment, with your filter
+# CSPv has no filter: it takes the variances at CSP's two strongest electrodes.
+
+# %% slideshow={"slide_type": "-"} tags=["experiment"]
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
+
+right = {"CSP": [], "sparse CSP, ρ = 0.1": [], "CSPv": []}
+for train, test in study.splits():
+    means = class_means(covariances[train], y[train])
+    dense, sparse = csp_filter(*means), yong_filter(*means, 0.1)
+    two = np.argsort(np.abs(dense))[-2:]
+    features = {
+        "CSP": (covariances @ dense @ dense)[:, None],
+        "sparse CSP, ρ = 0.1": (covariances @ sparse @ sparse)[:, None],
+        "CSPv": covariances[:, two, two],
+    }
+    for name, F in features.items():
+        right[name].extend(LDA().fit(F[train], y[train]).predict(F[test]) == y[test])
+course.show_accuracies(right, y, X.info["description"])
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The filter is learnt anew in every fold. The intervals overlap: one person seldom settles anything.
+
+# %% [markdown]
+# One person seldom settles which method is better: see how wide the intervals are.
+#
+# **What does ρ do?** `explore_path` takes any function that makes filters, and any values.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Your own path
+# **Which electrodes do you expect to survive longest?**
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Remind them which side of the head drives which hand, and that the filter is quiet in class 1.
+
+
+# %% slideshow={"slide_type": "slide"}
+def solve(covariances, y, rho):
+    return yong_filter(*class_means(covariances, y), rho)
+
+
+course.explore_path(X, solve, [0, 0.02, 0.05, 0.1, 0.2, 0.5, 1], interactive=interactive)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Switch between filter and pattern as the electrodes go.
+
+# %% [markdown]
+# ## 4. Figs. 1 and 2: the filter on the whole cap
+#
+# From here on the library's solver does the work.
 
 # %%
-study.plot_time_course(rho)
+study.plot_weights(*YongSCSP().path(study.example, None, [0, 0.1]))
 
 # %% [markdown]
-# The filter was asked to be quiet in class 1, so after the cue class 1 should lie below class 2. These are held-out trials: trust a gap
-# only where the bands part. In *imagery against rest*, each rest follows an imagined movement, after which the rhythm overshoots for a while. For S015 the gap is mostly that overshoot, and little fading shows.
+# A sparse filter is not CSP with its small weights cut off. The others are fitted anew, to cancel noise as well as they can.
 #
-# ## 4. The experiment, on one person
-#
-# The paper's classifier is as small as can be: the variance of the one filtered signal, and a threshold from linear discriminant
-# analysis (LDA). It has two rivals. One is CSP. The other, **CSPv**, drops the filter and classifies the variances at the two electrodes
-# with the largest CSP weights.
-#
-# The paper picks ρ by eye. We try a fixed ρ, and a **nested** one: `rho="auto"` chooses it by a cross-validation inside the training trials.
+# Does such a filter hear a rhythm fade? Fig. 2 follows its output's power over time, in held-out trials.
 
-# %% tags=["experiment"]
-from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.pipeline import make_pipeline
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Fig. 2: the filter hears a rhythm fade
 
+# %% slideshow={"slide_type": "-"}
+study.plot_fading()
 
-class CSPv(TransformerMixin, BaseEstimator):
-    precomputed = True  # it takes covariances, whose diagonal holds the variances
-
-    def fit(self, X, y):
-        self.channels_ = YongSCSP(rho=0).fit(X, y).ranking_[:2]
-        return self
-
-    def transform(self, X):
-        return np.asarray(X)[:, self.channels_, self.channels_]
-
-
-lda = LinearDiscriminantAnalysis(solver="lsqr")
-methods = {
-    "CSP": make_pipeline(YongSCSP(rho=0), lda),
-    "CSPv": make_pipeline(CSPv(), lda),
-    "ρ = 0.1": make_pipeline(YongSCSP(rho=0.1), lda),
-    "nested ρ": make_pipeline(YongSCSP(rho="auto"), lda),
-}
+# %% [markdown] slideshow={"slide_type": "notes"}
+# This is the best of 24 people. Say so: papers seldom show their typical person.
 
 # %% [markdown]
-# The test is ten folds, reshuffled ten times (once in a quick run). Each pipeline is fitted anew on nine folds, filter and all, and
-# predicts the tenth.
-
-# %% tags=["experiment"]
-X, y = study.experiment_data()  # each trial's covariance, and its class
-
-accuracy = {}
-for name, model in methods.items():
-    right = []
-    for train, test in study.splits():
-        model.fit(X[train], y[train])
-        right.extend(model.predict(X[test]) == y[test])
-    accuracy[name] = 100 * np.mean(right)
-    print(f"{name:9} {course.accuracy_interval(accuracy[name], len(y))}%")
-print(f"Chance is {course.chance_level(y):.0f}%. Data: {study.source}")
-
-# %% [markdown]
-# These four numbers are this person's row in our Table 1, below. The brackets hold 95% intervals, and they are wide: one person seldom
-# settles which method is better. Notebook 00 can score higher on the same data, as it uses a filter for *each* class.
+# After the cue this person's class 1 falls, as the filter was asked to find. But a chosen picture proves little, so we turn to everyone.
 #
 # ## 5. What does sparsity cost?
 #
-# Now the same loop for every ρ and every person. `sweep` is a DataFrame with a row for each. It holds two sets of real recordings:
+# The published run has two sets of real recordings.
 #
-# - **IIa**: nine people imagine moving the left or the right hand; 22 electrodes, 288 trials.
-# - **PhysioNet**: 24 people imagine moving a hand, or rest; 64 electrodes, 90 trials. We chose this task *after* left against right had shown
-#   nothing there, with most people at chance. Set `task = "left-right"` and `dataset = "physionet"` to see that.
+# - **IIa**: nine people imagine moving the left or the right hand; 22 electrodes.
+# - **PhysioNet**: 24 people imagine moving a hand, or rest; 64 electrodes. We chose this task *after* left against right had left most of them at chance.
 
-# %%
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### What does sparsity cost 33 people?
+
+# %% slideshow={"slide_type": "-"}
 sweep = study.results("sweep")
 figures.rho_trade_off(sweep)
 
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Read the middle panel: each person's own difference from CSP. The first electrodes are free, and the last few are dear.
+
 # %% [markdown]
 # People differ far more than methods do. So the middle panel is **paired**: it subtracts each person's own CSP accuracy before it averages.
-# In the published run the accuracy holds until about ρ = 0.05, when most electrodes have gone, and then falls.
-#
-# The left panel has two more lines. The **second filter**, quiet in class 2, is one that the authors tried and discarded; it is worse here too.
-# **Largest CSP weights** is CSPv with as many electrodes as the sparse filter keeps. That plain rival keeps up, and with many of IIa's electrodes it
-# wins: it gives LDA a feature for each electrode, where one filter gives one in all.
-#
-# Now one person at a time. The menu holds everyone.
+# In the published run, accuracy holds until about ρ = 0.05, when most electrodes have gone, and then falls. The **second filter**, quiet in
+# class 2, is one that the authors tried and discarded.
 
-# %%
-explorer = study.explore()
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### One person at a time
+# **Could one person's curve tell you their best ρ?**
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Have them watch the width of the band as you go through the menu.
+
+# %% slideshow={"slide_type": "slide"}
+explorer = study.explore()  # afterwards, explorer.value and .channels hold your choice
 explorer
 
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Try A09, then a few of PhysioNet's people at a large ρ. Many end at the back of the head.
+
 # %% [markdown]
-# **Move the slider.**
+# **Move the slider.** Choose people of the published run in the menu.
 #
-# 1. Choose A09. How many electrodes can go before the accuracy leaves CSP's?
-# 2. Switch between filter and pattern as the electrodes go. Which of the two changes more?
-# 3. Could one person's curve tell you the best ρ?
-# 4. Go through a few of PhysioNet's people at a large ρ. Where do the last electrodes lie?
+# 1. Could one person's curve tell you their best ρ?
+# 2. Go through a few of PhysioNet's people, far to the right. Where do the last electrodes lie?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. Most of them. A09's curve stays near CSP's until only a handful are left.
-# 2. The filter. The pattern stays much the same for as long as the filter listens to the same source, and jumps when it finds another.
-# 3. Hardly. The band is wider than most of the curve's bumps, so its highest point is partly luck.
-# 4. Over the motor strip for some. For many, at the back of the head, where no hand is moved. The next section says why.
+# 1. Hardly. The band is wider than most of the curve's bumps, so its highest point is partly luck.
+# 2. For many, at the back of the head, where no hand is moved. That is the first trap.
 # </details>
 
-# %% [markdown]
-# In JupyterLab, Python can read your choice back. Run this cell again after moving the slider.
-
-# %%
-print(f"{explorer.subject} at ρ = {explorer.value:g} keeps {explorer.channels}")
-
-# %% [markdown]
-# ## 6. A trap: the cue can be seen
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 6. Two traps
 #
-# PhysioNet shows a target on a screen during imagery, and none during rest. Looking at it weakens the *alpha* rhythm at the back of the head,
-# which lies in the same band as the motor rhythms. The control is simple: decode from the **occipital** electrodes alone.
+# **The cue can be seen.** PhysioNet shows a target on a screen during imagery, and none during rest. Seeing it weakens a rhythm at the back of the head. So we
+# decode from those **occipital** electrodes alone, and from the **motor strip**, the rows over the motor areas.
 
-# %%
-regions = study.results("regions")
-course.plot_regions(regions)
+# %% slideshow={"slide_type": "-"}
+course.plot_regions(study.results("regions"))
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Above the diagonal, the back of the head does better. Before you trust a classifier, ask what else differed between the classes.
 
 # %% [markdown]
-# In the published run, most people lie above the diagonal: the back of the head decodes "imagined movement" at least as well as the **motor strip**,
-# the rows of electrodes over the areas that move the body.
-# So this task is a fair test of *choosing electrodes*, but no pure test of motor rhythms, and we judge where the weights lie on IIa alone.
-# A classifier takes whatever differs between the classes. Before you trust one, ask what else was different.
+# In the published run most people lie above the diagonal, where the back of the head decodes better. So this task is a fair test of *choosing electrodes*, but no pure test of motor rhythms.
 #
-# ## 7. Table 1, and a second trap: choosing ρ by eye
+# **Choosing ρ by eye.** The paper picks each person's ρ while looking at the accuracy that it then reports. The best of many noisy numbers is partly luck.
+# A **nested** ρ is honest: it is chosen by a second cross-validation, inside the training trials. Here is the paper's Table 1, on its data set IVa, and ours with both. SCSP is sparse CSP.
 
 # %%
 course.paper_table("yong_table1")
 
-# %% [markdown]
-# The paper picks each person's ρ while looking at the accuracy that it then reports. Our column *ρ by eye* copies that: the best of the ρ
-# that keep as small a share of the cap as the paper did.
-
 # %%
 study.table_1()
 
-# %% [markdown]
-# *ρ by eye* pays for its limit here: on a small cap it may keep only three electrodes. To see what the looking itself is worth, lift
-# the limit, and set each person's best ρ against the nested one.
-
-# %%
-path = sweep[sweep["method"] == "yong"]
-best = path.loc[path.groupby(["source", "subject"])["accuracy"].idxmax()]
-nested = sweep[sweep["method"] == "auto"]
-both = pd.concat([nested.assign(method="nested ρ"), best.assign(method="best ρ")])
-course.plot_differences(both, against="nested ρ", name="yong_rho_by_eye")
-
-# %% [markdown]
-# The best ρ nearly always wins, in the published run by about three points. That gain is not on offer to a user: the best of 44 noisy numbers is
-# partly luck, and nobody knows beforehand which it will be.
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 7. Does it hold?
 #
-# ## 8. Verdicts
-#
-# Sparse CSP here has the nested ρ. A claim is *reproduced* if our whole interval is on its side, and *not reproduced* if the interval rules
-# out the paper's figure. Either needs the methods to stand well above chance: a filter that finds nothing also "loses little".
-# [The page of verdicts](../docs/verdicts.md) has the rule. For a question of our own, read "reproduced" as yes.
+# A sceptic would ask whether any few electrodes would do. So we set the method's choice against as many chosen at random.
 
-# %%
-verdicts = study.verdicts()
-verdicts
+# %% slideshow={"slide_type": "-"}
+study.plot_lead_over_random()
 
-# %%
-course.plot_verdicts(verdicts, "yong_verdicts")
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Above zero, choosing beats a random choice. See how the lead depends on the number kept.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### What we find
+
+# %% slideshow={"slide_type": "-"}
+study.findings()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Keep two questions apart: does the result appear, and is it the method's doing?
 
 # %% [markdown]
-# On both data sets sparse CSP beats CSPv, and loses less against CSP than it did in the paper. IIa's first line stays open only because of the
-# count: its nine people keep such different shares that the interval just passes half of the cap. And we can't show that the filter beats as many of
-# CSP's strongest electrodes, for which the paper gives one person as evidence.
-#
-# ## 9. Add your own method
-#
-# Change any step of `mine`: another classifier at its end, or another way before that to turn each trial into a row of numbers. It meets the same folds, for every person at hand. Your first step gets each trial's samples,
-# or its covariance if it has `precomputed = True`, as `CSPv` does. Here, CSP may keep three filters for each class.
+# [Verdicts](../docs/verdicts.md) has every claim, and the rule.
 
-# %% tags=["own-method"]
-mine = make_pipeline(CSP(n_pairs=3), lda)
-scores = study.compare({"ρ = 0.1": methods["ρ = 0.1"], "mine": mine})
-course.plot_differences(scores, against="ρ = 0.1")
-
-# %% [markdown]
-# A bar wholly to the right of zero is a win for yours. On real people six filters are well ahead: keeping only one costs far more than making it sparse.
-# If you try many methods and keep the best, you have chosen by eye too.
-#
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## Summary
 #
-# - An ℓ₁ penalty has kinks on the axes, so it sets weights to exactly zero, and refits the rest.
-# - Most electrodes can go for a few points of accuracy or less. The last few are dear.
+# - An ℓ₁ penalty has kinks on the axes, so it sets weights to exactly zero.
+# - Writing $w = u - v$ turns those kinks into walls, which a generic solver can handle.
 # - Whatever is chosen, ρ included, must be chosen without the test trials.
-# - A good accuracy does not say *what* was decoded. A control does.
-#
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Next time: two filters at once, and a penalty that needs no unit.
+
+# %% [markdown]
 # | symbol | meaning |
 # | --- | --- |
-# | $w$ | the spatial filter: a weight for each electrode |
-# | $\Sigma_1$, $\Sigma_2$ | the classes' mean covariances; `S1` and `S2` in the code |
-# | $\lVert w\rVert_1$ | the sum of the absolute weights |
-# | $\rho$ | the price of that sum: 0 is CSP, and larger is sparser |
-# | SCSP, CSPv | sparse CSP; the variances at CSP's two strongest electrodes |
+# | $w$; $u$, $v$; $z$ | the filter; its positive and negative parts; both end to end |
+# | $S_1$, $S_2$ | the classes' mean covariances, which the paper calls $\Sigma_1$ and $\Sigma_2$ |
+# | $\rho$ | the price of the ℓ₁ norm: 0 is CSP, and larger is sparser |
 # | 80 [66, 89] | an estimate and its 95% interval |
+#
+# ## Go further
+#
+# Any scikit-learn pipeline can meet the same folds, for every person at hand. Here CSP may keep three filters for each class. A bar wholly to the right of zero is a win.
+
+# %% tags=["own-method"]
+from sklearn.pipeline import make_pipeline
+
+paper = make_pipeline(YongSCSP(rho=0.1), LDA())
+mine = make_pipeline(CSP(n_pairs=3), LDA())
+course.plot_differences(study.compare({"ρ = 0.1": paper, "mine": mine}))
 
 # %% [markdown] tags=["deviations"]
 # ## Deviations from the paper
 #
 # - **Data.** The paper uses IVa: right hand against foot, 280 trials, 118 electrodes. We use IIa, as covariances of the 4 s from the cue, and
 #   PhysioNet's imagery against rest. In left against right nothing makes class 1's filter the better one, so on IIa that claim is tested weakly.
-# - **The unit of ρ.** The paper gives none. We scale $\Sigma_1 + \Sigma_2$ to a mean diagonal of 100. With IVa at hand, Table 1 also tries each
-#   person's printed ρ without that scaling, in microvolts and in the files' counts.
+# - **Folds.** 10 × 10, as in the paper. A recording of under 100 trials, such as PhysioNet's, gets 3 × 10, to save time.
+# - **The unit of ρ.** The paper gives none. We scale $S_1 + S_2$ to a mean diagonal of 100. With IVa at hand, Table 1 also tries each
+#   person's printed ρ without that scaling.
 # - **The nested ρ** is ours: the largest of ten values whose five-fold accuracy is within 2 points of the best. Of four rules tried on
 #   simulated people, it was the sparsest that cost under a point.
 # - **ρ by eye** is a rule here: the most accurate ρ that keeps at most 17% of the cap, as the paper's largest choice does. No verdict uses it.
 # - **As many of CSP's strongest electrodes.** The paper gives this lead, 13 points, for one person only, so we don't hold our mean against it.
-# - **The motor strip** is the rows FC to CP without their temporal ends. We count how often the largest weight lies there, and
-#   subtract the strip's share of the cap.
+# - **The side of the head.** We take the percentage of folds whose largest weight lies opposite the imagined hand, less that on the hand's own
+#   side. Rest has no side, so only IIa can test it.
+# - **The controls** refit CSP's one filter on random electrodes, or on a fixed number of those that the sparse filter keeps.
 # - **Solver.** An active-set Newton method from several starts replaces sequential quadratic programming from CSP.
 # - **Band-pass.** The paper names only the band. We use an elliptic filter, forwards and backwards.
 # - **The second filter** minimises class 2's variance plus the penalty. Maximising equation 3 as the text says would reward dense filters.

@@ -9,29 +9,33 @@
 #     picture: zhou_explorer
 # ---
 
-# %% [markdown]
+# %% [markdown] slideshow={"slide_type": "slide"}
 # # 03 · Zhou: the sparsest filter that is good enough
 #
 # A penalty's weight is hard to choose, because it means nothing by itself. Zhou, Jiang and Liu ask instead for the sparsest filter that
-# keeps a given share of CSP's power to separate the classes. They turn that into a convex problem, and report that about half of the
+# keeps a given part of what CSP achieves. They turn that into a problem with only one valley, and report that about half of the
 # electrodes can go for one point of accuracy.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The last two solvers could end in the wrong valley. This one can't, but we pay for it in another way.
+
+# %% [markdown]
+# *Q. Zhou, A. Jiang and X. Liu, [EEG channel optimization via sparse common spatial
+# filter](https://scholar.google.com/scholar?q=%22EEG+channel+optimization+via+sparse+common+spatial+filter%22), IEEE ICASSP, 2017.* We had its poster and its
+# abstract, and number the poster's figures in order. Read [Yong](01_yong_sparse_csp.ipynb) first.
 #
-# **What we find.** Half the cap can go at no cost that we can measure, on both of our data sets. But a half drawn by lot does about as well: the
-# method shows its worth only with a handful of electrodes. And on a dense cap, the convex answer is seldom a filter at all.
-#
-# *Q. Zhou, A. Jiang and X. Liu, EEG channel optimization via sparse common spatial filter, 2017.* We had its poster and its abstract. The
-# poster's figures have no numbers, so we count them in order. Read [Yong](01_yong_sparse_csp.ipynb) first.
-#
-# | You will learn | minutes |
+# | You will | minutes |
 # | --- | --- |
-# | to see a bound on a ratio as a cone | 10 |
-# | how *lifting* makes a hard problem convex | 15 |
-# | what ρ does to the montage and the accuracy | 15 |
-# | when the convex answer is not a filter, and what to do then | 15 |
+# | see a bound on a ratio as a cone | 5 |
+# | build the method, in five steps | 30 |
+# | put it through the paper's experiment, and slide along its ρ | 10 |
+# | see what ρ does for 33 people, and when the answer is not a filter | 15 |
 #
-# Choose **Run → Run All Cells**, then read from the top. A run computes one person. Beside that, it shows the **published run**: our
-# results for IIa's nine people (left against right hand) and for 24 of PhysioNet (imagery against rest). We chose the second task after
-# left against right had shown nothing there. It comes with a cue on a screen, which [notebook 01](01_yong_sparse_csp.ipynb) examines.
+# What is marked **Published run** is our result for real people, and comes with the package: IIa's nine (left against right hand) and 24 of PhysioNet
+# (imagery against rest). Everything else is computed for one person.
+
+# %% [markdown] tags=["notebook-only"]
+# Choose **Run → Run All Cells**, then read from the top. Each step is a function with a check under it; the library's stands in until yours passes, so if one takes you over five minutes, move on.
 
 # %% tags=["parameters"]
 dataset = "auto"  # or "iia-cov", "physionet", "iva", "iia", "simulated"
@@ -48,358 +52,457 @@ task = None  # PhysioNet's; None is "imagery-rest". Or "left-right", "fists-feet
 
 # %% tags=["setup"] jupyter={"source_hidden": true}
 import numpy as np
-from scipy import linalg, optimize
 
 from sparsebci import CSP, SDPCSP, course
-from sparsebci.course.zhou import Study, checks, figures
+from sparsebci.course.zhou import Study, figures, steps
 
 study = Study(
     dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
 )
 
-# %% [markdown]
+# %%
+study.headline()
+
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## 1. A cone of good filters
 #
-# CSP's first filter maximises the ratio of the two classes' variances. Call that largest ratio $\tau$. Zhou accepts any filter that keeps a
-# share $\rho$ of it, and takes the sparsest (equation 2):
+# CSP's first filter has the largest ratio of the two classes' variances. Call that ratio $\tau$. Zhou accepts any filter of length 1 that keeps a
+# share $\rho$ of it, and takes the one with the smallest ℓ₁ norm (equation 2):
 #
-# $$\min_{\lVert w\rVert_2 = 1} \lVert w\rVert_1$$
+# $$\min_{\lVert w\rVert_2 = 1} \lVert w\rVert_1 \quad\text{subject to}\quad \frac{w^\top C_1 w}{w^\top C_2 w} \ge \rho\,\tau .$$
 #
-# $$\text{subject to}\quad \frac{w^\top C_1 w}{w^\top C_2 w} \ge \rho\,\tau .$$
-#
-# Take care: here $\rho = 1$ is CSP and a **smaller ρ is sparser**, the reverse of the last two notebooks.
-#
-# The ratio depends only on a filter's direction, so the acceptable filters form a cone around CSP's. On the unit circle, the ℓ₁ norm is smallest at
-# the axes. The answer is the direction in the cone that is nearest to one.
+# Take care: here $\rho = 1$ is CSP and a **smaller ρ is sparser**, the reverse of Yong's.
 
-# %%
+# %% [markdown] slideshow={"slide_type": "notes"}
+# ρ now has a meaning that can be said aloud: keep 90% of what CSP achieves.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# The ratio depends only on a filter's direction, so the good filters form a cone around CSP's. On the circle of length 1, the ℓ₁ norm is smallest at
+# the axes.
+
+# %% [markdown] slideshow={"slide_type": "fragment"} tags=["slide-only"]
+# **Will the sparsest good filter lie inside the cone, or on its edge?**
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Let them argue before you show it.
+
+# %% slideshow={"slide_type": "slide"}
 study.toy()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Start at 1 and go down. At 0.6 the cone takes in an axis, and nothing changes after that.
 
 # %% [markdown]
 # **Move the slider.**
 #
 # 1. What is left of the cone at ρ = 1?
-# 2. While both weights are in use, the answer lies on the cone's edge. Why never inside?
+# 2. At ρ = 0.8 the answer lies on the cone's edge. Why not inside?
+# 3. What is the largest ρ at which one channel is enough?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
 # 1. One line: CSP's own direction. No other filter reaches τ.
-# 2. From inside the cone one could always turn a little further towards the axis, and that lowers the ℓ₁ norm.
+# 2. From inside, one could always turn a little further towards the axis, and that lowers the ℓ₁ norm.
+# 3. 0.6, where the cone first holds an axis. Below it nothing changes, as no filter is sparser than one channel.
 # </details>
 
 # %% [markdown]
-# **Exercise 1.** What is the largest ρ at which one channel alone is enough in this toy?
-
-# %% tags=["exercise"]
-single_channel_rho = ...
-
-# %% tags=["check"]
-checks.single_channel_rho(single_channel_rho)
-
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
+# ## 2. Build it
 #
-# ```python
-# single_channel_rho = 0.6
-# ```
-#
-# It is that channel's own variance ratio, divided by τ. Below it nothing changes: no filter is sparser than one channel.
-# </details>
+# We use the twelve electrodes nearest the motor areas, to keep the solver quick. The class means are Arvaneh's: each trial is first divided by its **trace**, the sum of
+# its diagonal.
 
-# %% [markdown]
-# ## 2. Lifting
-#
-# Neither the circle nor the double cone is convex, so a search can get stuck. The trick is to work with the matrix $W = w w^\top$. Every
-# quadratic form becomes linear, $w^\top C w = \mathrm{tr}(C W)$, and the sum of $|W_{ij}|$ is $\lVert w\rVert_1^2$. What stays hard is that $W$
-# must have rank one. So we drop that, and ask only that $W$ has no negative eigenvalue, written $W \succeq 0$ (equation 3):
-#
-# $$\min_{W \succeq 0,\ \mathrm{tr}\,W = 1}\ \sum_{ij} |W_{ij}|$$
-#
-# $$\text{subject to}\quad \mathrm{tr}(A W) \ge 0 ,$$
-#
-# where $A = C_1 - \rho\tau C_2$ holds the bound.
-#
-# This **relaxation** is a **semidefinite programme (SDP)**. It is convex, so its minimum can be found. Every filter is among its candidates, so
-# that minimum is a floor under every filter's $\lVert w\rVert_1^2$.
-#
-# **Exercise 2.** Write the variance ratio in terms of $W$.
+# %% tags=["build"]
+from scipy.linalg import eigh
 
 
-# %% tags=["exercise"]
-def lifted_ratio(W, C1, C2):
-    return ...
-
-
-# %% tags=["check"]
-checks.lifted_ratio(lifted_ratio)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# def lifted_ratio(W, C1, C2):
-#     return np.trace(C1 @ W) / np.trace(C2 @ W)
-# ```
-#
-# A trace may be rotated: $\mathrm{tr}(C w w^\top) = \mathrm{tr}(w^\top C w)$.
-# </details>
-
-# %% [markdown]
-# ### Solving it in a few lines
-#
-# Here is the library's estimator. To keep our own loop instant, we then set the problem up on the ten channels that it ranks first.
-
-# %%
-rho = 0.95
-sparse = SDPCSP(rho=rho).fit(study.example)
-
-covariances, y = study.class_covariances()
-ten = [index for index in sparse.ranking_[:10] if covariances[:, index].any()]
-few = covariances[:, ten][:, :, ten]
-few /= np.trace(few, axis1=1, axis2=2)[:, None, None]
-C1, C2 = few[y == 0].mean(axis=0), few[y == 1].mean(axis=0)
-C2 += 1e-9 * np.eye(len(ten))  # in case the channels depend on each other
-A = C1 - rho * linalg.eigh(C1, C2)[0][-1] * C2
-
-
-# %% [markdown]
-# The **alternating direction method of multipliers (ADMM)** keeps two copies of the matrix. `W` is projected onto the constraints, `Z` is shrunk
-# towards zero, and `U` adds up their disagreement until there is none.
+def class_means(covariances, y):
+    scaled = np.array([C / np.trace(C) for C in covariances])
+    return scaled[y == 0].mean(axis=0), scaled[y == 1].mean(axis=0)
 
 
 # %%
-def unit_trace(M):  # the nearest matrix whose eigenvalues are >= 0 and sum to 1
-    values, vectors = np.linalg.eigh(M)
-    shift = np.max((values[::-1].cumsum() - 1) / np.arange(1, len(M) + 1))
-    return vectors * np.maximum(values - shift, 0) @ vectors.T
+X, y = course.small_cap(study.example)
+covariances, names = X.covariances, np.array(X.ch_names)
+C1, C2 = class_means(covariances, y)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 1: the best ratio
+#
+# In lesson 00, `eigh(C1, C1 + C2)` gave the filters' *shares*, smallest first. In the same way `eigh(C1, C2)` gives their *ratios*. Return $\tau$.
 
 
-def project(M):  # lean towards A just enough to meet the bound
-    def slack(lean):
-        return np.sum(A * unit_trace(M + lean * A))
-
-    return unit_trace(M if slack(0) >= 0 else M + optimize.brentq(slack, 0, 1e9) * A)
-
-
-Z = U = np.zeros_like(A)
-for _ in range(200):
-    W = project(Z - U)
-    Z = W + U - np.clip(W + U, -0.02, 0.02)
-    U = U + W - Z
-
-proof = SDPCSP(rho, precomputed=True).fit(few, y)
-print(f"The loop reaches {np.abs(W).sum():.3f}.")
-print(f"SDPCSP proves that nothing is under {proof.lower_bound_[0]:.3f}.")
-
-
-# %% [markdown]
-# **Exercise 3.** The line that updates `Z` is called **soft-thresholding**. Write it another way, with `np.sign` and `np.maximum`.
-
-
-# %% tags=["exercise"]
-def soft_threshold(M, t):
-    return ...
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def largest_ratio(C1, C2):
+    # BEGIN SOLUTION
+    ratios, vectors = eigh(C1, C2)
+    return ratios[-1]
+    # END SOLUTION
 
 
 # %% tags=["check"]
-checks.soft_threshold(soft_threshold)
+largest_ratio = steps.check_largest_ratio(largest_ratio)
 
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The filters are the same as CSP's. Only the eigenvalue's meaning differs.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 2: the bound without a fraction
 #
-# ```python
-# def soft_threshold(M, t):
-#     return np.sign(M) * np.maximum(np.abs(M) - t, 0)
-# ```
+# A variance is positive, so we may multiply both sides of the bound by $w^\top C_2 w$. Bring everything to the left, and it reads
 #
-# Entries within $t$ of zero become exactly zero. This is where the sparsity comes from.
-# </details>
+# $$w^\top A\, w \ge 0$$
+#
+# for one matrix $A$. Work out $A$.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def bound_matrix(C1, C2, rho):
+    # BEGIN SOLUTION
+    return C1 - rho * largest_ratio(C1, C2) * C2
+    # END SOLUTION
+
+
+# %% tags=["check"]
+bound_matrix = steps.check_bound_matrix(bound_matrix)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# A has both positive and negative eigenvalues. That is why the good filters form a cone.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 3: lift
+#
+# A problem is **convex** if the objective is a bowl, and any mixture of two allowed answers is allowed too. Then it has only one valley. Ours is not: halfway between
+# $w$ and $-w$ lies 0, which does not have length 1.
+#
+# The trick, called **lifting**, is to work with the matrix $W = w w^\top$. (In this lesson, $W$ is no list of filters.) Write it, for a filter that you first scale to length 1.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def lift(w):
+    # BEGIN SOLUTION
+    unit = w / np.linalg.norm(w)
+    return np.outer(unit, unit)
+    # END SOLUTION
+
+
+# %% tags=["check"]
+lift = steps.check_lift(lift)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# w and −w now give the same W.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# Everything that was quadratic in $w$ is linear in $W$. See for yourself, on any filter. tr is the trace.
+
+# %% slideshow={"slide_type": "-"} tags=["show-code"]
+A = bound_matrix(C1, C2, 0.9)
+w = np.random.default_rng(0).normal(size=len(A))
+w /= np.linalg.norm(w)
+W = lift(w)
+
+print("the length  tr W = 1:          ", np.isclose(np.trace(W), 1))
+print("the bound   tr(A W) = w A w:   ", np.isclose(np.trace(A @ W), w @ A @ w))
+print("the cost    sum |W| = |w|₁²:   ", np.isclose(abs(W).sum(), abs(w).sum() ** 2))
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Derive the second on the board: a trace may be rotated.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 4: relax
+#
+# One thing is still hard: $W$ must be made from one filter, that is, have **rank one**. So we drop that. We ask only that $W$ is symmetric and has no negative
+# eigenvalue, written $W \succeq 0$ (equation 3):
+#
+# $$\min_W \sum_{ij} |W_{ij}|$$
+#
+# $$\text{subject to}\quad W \succeq 0, \quad \mathrm{tr}\,W = 1, \quad \mathrm{tr}(A W) \ge 0 .$$
+#
+# Allowing more answers is a **relaxation**. This one is convex, and of a kind called a **semidefinite programme (SDP)**. Every filter is still allowed, so its minimum is a floor under what any filter can cost.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Ask what we lose: the answer may no longer be a filter.
 
 # %% [markdown]
-# ## 3. Figs. 1 to 3: from two filters to a montage
+# CVXPY solves convex problems that are written much as on paper. Here it finds the vector with the smallest ℓ₁ norm that has a sum of 1, and a first entry of at least 2.
+
+# %% tags=["build"]
+import cvxpy as cp
+
+x = cp.Variable(3)
+cost = cp.sum(cp.abs(x))
+cp.Problem(cp.Minimize(cost), [cp.sum(x) == 1, x[0] >= 2]).solve(solver="CLARABEL")
+print(x.value.round(2))
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# Do the same for equation 3. You need `cp.Variable(A.shape, symmetric=True)`, `cp.trace`, and `W >> 0` for $W \succeq 0$.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def relax(A):
+    """Returns the best W, as an array."""
+    # BEGIN SOLUTION
+    W = cp.Variable(A.shape, symmetric=True)
+    allowed = [W >> 0, cp.trace(W) == 1, cp.trace(A @ W) >= 0]
+    cp.Problem(cp.Minimize(cp.sum(cp.abs(W))), allowed).solve(solver="CLARABEL")
+    return W.value
+    # END SOLUTION
+
+
+# %% tags=["check"]
+relax = steps.check_relax(relax)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# There is no starting point and no splitting. CVXPY removes the kinks itself.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 5: back to a filter
 #
-# The second filter solves the same problem with the classes swapped. An electrode is dropped only if both give it zero; what remains is the **montage**.
+# If $W$ has only one eigenvalue that counts, its eigenvector is the best filter. But $W$ can be a *mixture* of filters, which meet the bound only on average.
+# One weighted sum of those filters does meet it, and CSP finds the best:
+#
+# - Let $B$ have as columns the eigenvectors of $W$ whose eigenvalue is over 0.001.
+# - Find the $v$ with the largest ratio for $B^\top C_1 B$ and $B^\top C_2 B$: `eigh`'s last eigenvector. The filter is $B v$.
+# - Set $w_i = 0$ wherever $W_{ii} < 0.00001$, and scale to length 1.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def to_filter(W, C1, C2):
+    # BEGIN SOLUTION
+    values, vectors = eigh(W)
+    B = vectors[:, values > 1e-3]
+    v = eigh(B.T @ C1 @ B, B.T @ C2 @ B)[1][:, -1]
+    w = B @ v * (np.diag(W) > 1e-5)
+    return w / np.linalg.norm(w)
+    # END SOLUTION
+
+
+# %% tags=["check"]
+to_filter = steps.check_to_filter(to_filter)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The poster leaves this step out. The two thresholds only tell a zero from the solver's rounding.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# Now the whole method. If one channel alone meets the bound, nothing is sparser, and we take the best such channel. The second filter swaps the classes.
+# An electrode is dropped only if both give it zero, and what remains is the **montage**.
+
+
+# %% slideshow={"slide_type": "-"} tags=["build"]
+def zhou_filter(C1, C2, rho):
+    A = bound_matrix(C1, C2, rho)
+    if np.diag(A).max() >= 0:
+        return np.eye(len(A))[np.argmax(np.diag(C1) / np.diag(C2))]
+    return to_filter(relax(A / np.abs(A).max()), C1, C2)  # the solver likes sizes near 1
+
+
+def zhou_filters(C1, C2, rho):
+    return np.array([zhou_filter(C1, C2, rho), zhou_filter(C2, C1, rho)])
+
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# A diagonal entry of A is the bound for one channel alone.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Electrodes drop out as ρ falls
+
+# %% slideshow={"slide_type": "-"}
+for rho in [0.99, 0.97, 0.95, 0.9]:
+    w = zhou_filter(C1, C2, rho)
+    share = (w @ C1 @ w) / (w @ C2 @ w) / largest_ratio(C1, C2)
+    print(f"ρ = {rho:<4}  keeps {share:.3f} of τ with", *names[w != 0])
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Check the promise in each line: the share kept is at least ρ.
+
+# %% [markdown]
+# ## 3. Try what you built
+#
+# **Is it right?** The problem is convex, so any correct solver must reach the same minimum as the library's `SDPCSP`.
 
 # %%
-dense, sparser = SDPCSP().path(study.example, None, [1, 0.9])
-study.plot_weights(dense, sparser)
+course.beside_the_library(
+    "minimum",
+    yours=lambda: [
+        np.abs(relax(bound_matrix(*means, 0.95))).sum() for means in [(C1, C2), (C2, C1)]
+    ],
+    library=lambda: SDPCSP(rho=0.95).fit(X, y).relaxed_objective_,
+    tolerance=0.005,
+)
 
 # %% [markdown]
-# Giving up a tenth of the variance ratio sets many weights to zero. The two filters listen to different places, so the montage is
-# larger than either needs.
+# A general solver treats every entry of $W$ as an unknown, and its time soars with the number of electrodes. The library alternates two cheap steps: it shrinks $W$ towards
+# zero, and moves it back among the allowed matrices. It stops when it can prove that it is within 0.1% of the minimum. It then makes the filter sparser still, by sliding along
+# the cone's edge. On twelve electrodes that saves little time; [Solvers](../docs/solvers.md) has the figures for a dense cap.
 #
-# ## 4. The experiment, on one person
-#
-# The filters only choose. To score a montage we refit CSP on it, and classify the log-variances with linear discriminant analysis (LDA).
-# All of that is learnt from the training trials: on IIa the first day, tested on the second.
+# **Does it classify?** The filters only choose. We fit plain CSP on the montage, and classify with LDA. **Shrinkage** pulls LDA's covariance towards its diagonal, which steadies it when trials are few.
 
-# %% tags=["experiment"]
-from sklearn.base import BaseEstimator, TransformerMixin
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### The paper's experiment, with your filters
+
+# %% slideshow={"slide_type": "-"} tags=["experiment"]
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
-
-class Montage(TransformerMixin, BaseEstimator):
-    precomputed = True  # it takes covariances, and gives those of the kept electrodes
-
-    def __init__(self, rho):
-        self.rho = rho
-
-    def fit(self, X, y):
-        self.kept_ = SDPCSP(self.rho).fit(X, y).support_
-        return self
-
-    def transform(self, X):
-        return np.asarray(X)[:, self.kept_][:, :, self.kept_]
-
-
 lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-methods = {
-    f"ρ = {rho}": make_pipeline(Montage(rho), CSP(precomputed=True), lda)
-    for rho in (1, 0.95, 0.9, 0.8)
-}
+chain = make_pipeline(CSP(), lda)
 
-# %% tags=["experiment"]
-X, y = study.experiment_data()  # each trial's covariance, and its class
+right = {}
+for train, test in study.splits():  # on IIa: learn on one day, and test on the other
+    means = class_means(covariances[train], y[train])
+    montages = {
+        f"ρ = {rho}": zhou_filters(*means, rho).any(axis=0) for rho in [0.95, 0.8]
+    }
+    for name, kept in {"all": np.full(len(names), True), **montages}.items():
+        few = covariances[:, kept][:, :, kept]
+        predicted = chain.fit(few[train], y[train]).predict(few[test])
+        right.setdefault(name, []).extend(predicted == y[test])
+course.show_accuracies(right, y, X.info["description"])
 
-accuracy = {}
-for name, model in methods.items():
-    right = []
-    for train, test in study.splits():
-        model.fit(X[train], y[train])
-        right.extend(model.predict(X[test]) == y[test])
-    accuracy[name] = 100 * np.mean(right)
-    interval = course.accuracy_interval(accuracy[name], len(right))
-    print(f"{name:9} {interval}% with {model[0].kept_.sum()} electrodes")
-print(f"Chance is {course.chance_level(y):.0f}%. Data: {study.source}")
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The montage is chosen on the training trials alone.
 
 # %% [markdown]
-# ρ = 1 is CSP, and keeps the whole cap. These are four points of this person's curve in `path`, the table behind the next figure and
-# the slider.
+# **What does ρ do?** Here is the explorer on your own path.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Your own path
+# **If a filter keeps 80% of the ratio, does it keep 80% of the accuracy?**
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# No reason why it should. The ratio is measured on training trials, and part of it is fitted to their noise.
+
+
+# %% slideshow={"slide_type": "slide"}
+def solve(covariances, y, rho):
+    return zhou_filters(*class_means(covariances, y), rho)
+
+
+values = [0.7, 0.8, 0.9, 0.95, 0.999]
+course.explore_path(X, solve, values, refit=True, interactive=interactive)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Remember that sparser is now to the left.
+
+# %% [markdown]
+# ## 4. The paper's results, for everyone
 #
-# ## 5. Fig. 4: the effect of ρ
+# From here on the library does the work, on the whole cap.
+#
+# ### Figs. 1 to 3: from two filters to a montage
 
 # %%
-path = study.results("path")
-figures.effect_of_rho(path)
+dense, sparse = SDPCSP().path(study.example, None, [1, 0.9])
+study.plot_weights(dense, sparse)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Fig. 4: the effect of ρ
+
+# %% slideshow={"slide_type": "-"}
+figures.effect_of_rho(study.results("path"))
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# From the right, the count falls steadily, while the accuracy stays level until only a handful are left.
 
 # %% [markdown]
-# The middle panel subtracts each person's own accuracy at ρ = 1, so its band shows the cost of sparsity and not how much people differ.
-# In the published run the count falls steadily from the right, while the accuracy stays level until only a handful of electrodes are left.
-# On IIa it even lies a little above the whole cap's, though within the band: with fewer electrodes, CSP has less to overfit.
-#
-# The slider shows filters fitted on all trials, so its count can differ from that of one training set above.
+# The middle panel subtracts each person's own accuracy at ρ = 1. In the published run the count falls steadily from the right, while the accuracy stays level until only a
+# handful of electrodes are left.
 
 # %%
 explorer = study.explore()  # afterwards, explorer.value and .channels hold your choice
 explorer
 
 # %% [markdown]
-# **Move the slider.**
+# **Move the slider.** Choose one of the published run's people of IIa in the menu.
 #
-# 1. How many electrodes does the last tenth of the variance ratio take, from ρ = 0.9 to 1?
-# 2. Does that last tenth show in the group's held-out accuracy?
-# 3. Look for neighbouring electrodes with opposite weights. What does such a pair cancel?
+# 1. Go from ρ = 1 to 0.9. What does that last tenth of the ratio cost in electrodes, and what does it buy in the group's accuracy?
+# 2. Look for neighbouring electrodes with opposite weights. What does such a pair cancel?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. On IIa, about two thirds of the cap.
-# 2. No. τ is measured on the training trials, and its last tenth is mostly fitted to their noise.
-# 3. Whatever both hear alike, which is everything far away. What remains is the source just under them.
+# 1. It takes most of the cap, and buys nothing. τ is measured on the training trials, and its last tenth is mostly fitted to their noise.
+# 2. Whatever both hear alike, which is everything far away. What remains is the source just under them.
 # </details>
 
 # %% [markdown]
-# ## 6. When W is not a filter
+# ### When W is not a filter
 #
-# If the solution has rank one, then $W = w w^\top$, the relaxation is **tight**, and $w$ is provably the best filter. But nothing forces that.
-# $W$ can be a *mixture*: mostly a very sparse filter that breaks the bound, plus a little of a denser one that beats it by enough to make up. Which is
-# the example's? One bar on the right means rank one.
+# Here is the example's $W$ with its eigenvalues. One bar means rank one: the relaxation is then **tight**, and has found the best filter for certain. More bars mean a mixture.
 
 # %%
-print("The ranks of the two filters' W:", *sparse.relaxation_rank_)
 study.plot_lifted_matrix(sparse)
 
+# %% [markdown] slideshow={"slide_type": "slide"}
+# How often does a mixture matter? The textbook way back to a filter is $W$'s **leading eigenvector** alone, the one with the largest eigenvalue. On the left, a cross under the line is such a filter that
+# breaks the bound.
+
+# %% slideshow={"slide_type": "-"}
+figures.relaxation_quality(study.results("tightness"))
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# This is why step 5 mixes the eigenvectors. On the right, a filter at 0 is provably the best.
+
 # %% [markdown]
-# A second bar, however small, means that no single filter is $W$.
+# In the published run, mixtures are the exception on IIa's 22 electrodes, and the rule on PhysioNet's 64. That is why step 5 does not stop at the leading eigenvector.
 #
-# The poster does not say how to get from $W$ back to a filter. The textbook way is $W$'s leading eigenvector. That is exact at rank one. From a
-# mixture it *may* be the part that breaks the bound, though it need not be. The best combination of all of $W$'s eigenvectors always meets the
-# bound. `SDPCSP` starts from that, and then makes it sparser still by a **descent** along the cone's edge, which is our addition.
+# ### Fig. 5: accuracy against the number of electrodes
+#
+# Does one valley choose better electrodes? Here are the three sparse methods on the same splits.
 
 # %%
-quality = study.results("tightness")
-for source, own in quality.groupby("source", sort=False):
-    mixed, broken = own["rank"] > 1, own["textbook_share"] < own["rho"] - 0.01
-    print(f"{source}\n  {mixed.sum()} of {len(own)} solutions are mixtures;", end=" ")
-    print(f"the leading eigenvector breaks the bound in {broken.sum()}.")
-figures.relaxation_quality(quality)
+figures.selectors(study.results("selectors"))
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 5. Does it hold?
+#
+# Electrodes overlap much in what they hear. So a sceptic would ask whether *any* half of the cap could go.
+
+# %% slideshow={"slide_type": "-"}
+study.plot_lead_over_random()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Above zero, choosing beats a random choice. Find half of each cap on the horizontal axis.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### What we find
+
+# %% slideshow={"slide_type": "-"}
+study.findings()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Keep two questions apart: does the result appear, and is it the method's doing?
 
 # %% [markdown]
-# In the published run, mixtures are the exception on IIa's 22 electrodes, and the rule on PhysioNet's 64. The figure shows the largest group.
-# On the left, a cross under the line is a textbook filter that breaks the bound; ours stay on it. On the
-# right, a filter at 0 is provably the best. Where $W$ is a mixture, no filter may be able to reach its floor.
-#
-# ## 7. Fig. 5: accuracy against electrode count
-#
-# Does solving a convex problem choose better electrodes? Here are the three sparse methods on the same splits, with the same classifier, beside
-# two plain rivals. Yong's has a handicap: its one filter serves only one class.
+# [Verdicts](../docs/verdicts.md) has every claim, and the rule.
 
-# %%
-selectors = study.results("selectors")
-figures.selectors(selectors)
-
-# %% [markdown]
-# In the published run, up to eight electrodes, Zhou's choice is far better than random ones. Among the selectors the gaps are small:
-# it is level with Arvaneh's, and narrowly ahead of the other two on PhysioNet. By 16 electrodes, even the lot has all but caught up.
-#
-# ## 8. Verdicts
-#
-# The paper's result is a curve, and the same ρ keeps very different shares of different caps. So we go along each training set's path to the
-# largest ρ that drops half the cap, and test there; no accuracy takes part in that choice. "Little loss" is under 5 points.
-# [The page of verdicts](../docs/verdicts.md) has the rule. For a question of our own, read "reproduced" as yes.
-
-# %%
-verdicts = study.verdicts()
-verdicts
-
-# %%
-course.plot_verdicts(verdicts, "zhou_verdicts")
-
-# %% [markdown]
-# So the paper's claim is reproduced. Our control takes some of the shine off it: we can't tell its half of the cap from a *random* half.
-# Electrodes overlap so much in what they hear that half of them are easy to spare, whichever they are.
-#
-# ## 9. Add your own method
-#
-# Change any step of `mine`: another classifier at its end, or another way before that to turn each trial into a row of numbers. It meets the same splits, for every person at hand. Here, the two sparse filters
-# classify by themselves, with no CSP refitted after them.
-
-# %% tags=["own-method"]
-mine = make_pipeline(SDPCSP(rho=0.9), lda)
-scores = study.compare({"whole cap": methods["ρ = 1"], "mine": mine})
-course.plot_differences(scores, against="whole cap")
-
-# %% [markdown]
-# Each small dot is a person. Does yours gain for everyone, or much for a few?
-#
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## Summary
 #
-# - A bound on the variance ratio is easier to read than a penalty: ρ is the share that is kept.
+# - A bound is easier to read than a penalty: ρ is the share of CSP's ratio that is kept.
 # - Lifting $w$ to $W$ makes the problem convex, and gives a floor that no filter can beat.
-# - The convex answer need not be a filter. Check its rank, and check the bound on whatever you take from it.
-# - The last tenth of the training trials' variance ratio takes many electrodes, and buys little on new trials.
-#
+# - The convex answer need not be a filter. Check the bound on whatever you take from it.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Next time the sparsity moves from the electrodes to the training trials.
+
+# %% [markdown]
 # | symbol | meaning |
 # | --- | --- |
 # | $C_1$, $C_2$ | the classes' mean covariances, each trial divided by its trace |
-# | $\tau$ | CSP's variance ratio, the largest that any filter has |
-# | $\rho$ | the share of τ to keep: 1 is CSP, and **smaller** is sparser |
-# | $W$; $W \succeq 0$ | the matrix that stands in for $w w^\top$; it has no negative eigenvalue |
+# | $\tau$; $\rho$ | CSP's variance ratio; the share of it to keep, so **smaller** is sparser |
 # | $A$ | $C_1 - \rho\tau C_2$, which holds the bound |
+# | $W$; $W \succeq 0$ | the matrix that stands in for $w w^\top$; it has no negative eigenvalue |
 # | 80 [66, 89] | an estimate and its 95% interval |
+#
+# ## Go further
+#
+# Any scikit-learn pipeline can meet the same splits, for every person at hand. Here the two sparse filters classify by themselves, with no CSP after them. Each small dot is a person.
+
+# %% tags=["own-method"]
+mine = make_pipeline(SDPCSP(rho=0.9), lda)
+course.plot_differences(study.compare({"whole cap": chain, "mine": mine}))
 
 # %% [markdown] tags=["deviations"]
 # ## Deviations from the paper
@@ -410,5 +513,8 @@ course.plot_differences(scores, against="whole cap")
 #   combination of as few leading eigenvectors as reach W's variance ratio, with weights under 1% of the largest counted as zero.
 # - **When one channel is enough,** many diagonal W tie. We return the channel with the best ratio.
 # - **Data, band, window and classifier** are not in the poster's text. We use 8 to 35 Hz, 0.5 to 3.5 s (IIa's covariances have 0 to 4 s), three CSP
-#   pairs refitted on the montage, shrinkage LDA, and the held-out splits of Arvaneh's notebook.
+#   pairs refitted on the montage, and shrinkage LDA.
+# - **Splits.** On IIa, the slider and Fig. 4 train on the first day and test on the second. The verdicts and Fig. 5 also go the other way.
+#   PhysioNet gets three folds in time order.
+# - **Half of the cap** is the largest of our values of ρ that keeps no more than that: 43 values, or 21 for a cap of over 32 electrodes.
 # - **Precision.** The solver stops at a certified gap of 0.1%, and at 1% in Fig. 5.

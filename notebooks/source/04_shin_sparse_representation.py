@@ -6,36 +6,34 @@
 #     name: python3
 #   lesson:
 #     paper: Shin, Lee, Ahn, Jun and Lee 2011
-#     picture: shin_fig2_dictionary
+#     picture: shin_toy_cheapest_walk
 # ---
 
-# %% [markdown]
+# %% [markdown] slideshow={"slide_type": "slide"}
 # # 04 · Shin: a trial as a sum of other trials
 #
-# Most classifiers boil the training trials down to a boundary and then forget them. Shin and colleagues keep
-# them all, rebuild each new trial from as few of them as possible, and ask which class did most of the work. On
-# four people, this *sparse-representation classifier* (SRC) beat linear discriminant analysis (LDA), the
-# field's standard, by up to 13 points.
+# Most classifiers boil the training trials down to a boundary, and then forget them. Shin and colleagues keep them all, rebuild each new trial from as few of them as
+# possible, and ask which class did most of the work. On four people, this **sparse-representation classifier (SRC)** beat the field's standard, LDA, by up to 13 points.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The same ℓ₁ norm as before, but now it counts training trials, and not electrodes.
+
+# %% [markdown]
+# *Y. Shin, S. Lee, M. Ahn, S. C. Jun and H.-N. Lee, [Motor imagery based BCI classification via sparse representation of EEG
+# signals](https://scholar.google.com/scholar?q=%22Motor+imagery+based+BCI+classification+via+sparse+representation+of+EEG+signals%22), conference slides, 13 May 2011.*
+# The figure numbers are ours. [Start here](00_start_here.ipynb) explains CSP and LDA.
 #
-# **What we find.** On 24 people, with the same features for both, SRC beats LDA by about a point on small training sets, as it does in
-# the paper. In leave-one-out, which trains on all trials but one, the lead is gone.
-# A plain rival that the paper did not try, LDA with shrinkage, beats both. The paper's largest leads come from longer recordings
-# than ours, so those stay untested.
-#
-# *Y. Shin, S. Lee, M. Ahn, S. C. Jun and H.-N. Lee, Motor imagery based BCI classification via sparse representation of EEG
-# signals, slides, 2011.* The figure numbers are ours. [Start here](00_start_here.ipynb) derives CSP, which is only used here.
-#
-# | You will learn | minutes |
+# | You will | minutes |
 # | --- | --- |
-# | what imagining a movement does to the EEG | 5 |
-# | why the ℓ₁ norm picks a trial's neighbours | 10 |
-# | to write SRC as a linear programme, in a few lines | 15 |
-# | to read a sparse code, and tell when it can't be trusted | 10 |
-# | to run the paper's experiment, and judge whether SRC is good or its rival weak | 20 |
-# | by four exercises, and with a classifier of your own | 20 |
+# | see why the ℓ₁ norm picks a trial's neighbours | 10 |
+# | build the classifier, in five steps | 25 |
+# | read its codes, and put it through the paper's experiment | 15 |
+# | judge whether SRC is good, or its rival weak | 10 |
 #
-# Choose **Run → Run All Cells**, then read from the top. A run computes one person. Beside that, it shows the **published run**: our
-# results for 24 real people, which come with the package.
+# What is marked **Published run** is our result for 24 real people, and comes with the package. Everything else is computed for one person.
+
+# %% [markdown] tags=["notebook-only"]
+# Choose **Run → Run All Cells**, then read from the top. Each step is a function with a check under it; the library's stands in until yours passes, so if one takes you over five minutes, move on.
 
 # %% tags=["parameters"]
 dataset = "auto"  # or "physionet", "iva", "iia", "simulated"
@@ -52,416 +50,410 @@ task = None  # PhysioNet's; None is "imagery-rest". Or "left-right", "fists-feet
 
 # %% tags=["setup"] jupyter={"source_hidden": true}
 import numpy as np
-from scipy.optimize import linprog
 
 from sparsebci import CSP, SRC, FFTFeatures, course
-from sparsebci.course.shin import Study, checks, figures, tables
+from sparsebci.course.shin import Study, figures, steps, tables
 
 study = Study(
     dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
 )
 
-# %% [markdown]
-# ## 1. The signal: a rhythm that fades
-#
-# In each **trial** a person follows a cue, say to imagine a movement or to rest, while electrodes on the scalp (the
-# **channels**) record a voltage. The computer must tell which it was: the trial's **class**.
-#
-# At rest, the part of the brain that moves a limb hums at about 10 Hz, the **mu rhythm**, and more faintly at
-# 15–30 Hz, the **beta rhythm**. Imagining the movement quietens the hum over that part. So the classes should
-# differ *at particular frequencies* and *in particular places*. Scalp maps show the head from above, nose up.
-
 # %%
-study.plot_rhythm()
+study.headline()
 
-# %% [markdown]
-# The map shows where the classes' power differs in the shaded band, and the spectra are those of its two extremes. Look for a bump
-# near 10 Hz that is lower in one class. These are averages: a single trial is far noisier.
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 1. Reach a point at the lowest price
 #
-# Our real recordings are PhysioNet's **imagery against rest**. We chose that task *after* left against right hand, the paper's task, had
-# shown nothing there. It has a catch: a target is on the screen during imagery only, and seeing it changes the EEG too.
-# [Notebook 01](01_yong_sparse_csp.ipynb) has the control. Every classifier here gets the same help, so they can still be compared.
+# Suppose that a trial is only two numbers. Scale each training trial to length 1, and call it an **atom**. In this toy, atoms 0 to 2 are of class A, and 3 to 5 of class B.
 #
-# ## 2. The idea: reach a point at the lowest price
-#
-# Suppose that a trial is only two numbers, say the power over the left and the right of the head. Scale each
-# training trial to length 1 and call it an **atom**. Below, atoms 0–2 are of class A and atoms 3–5 of class B.
-#
-# We want to reach a new trial ★ by walking along atoms. With six atoms in two dimensions there are endless ways,
-# so we charge for the distance walked, $|x_0| + \dots + |x_5|$, which is the **ℓ₁ norm** of the step lengths
-# $x$. The grey polygon is all that a budget of 1 can reach. Inflate it until it touches ★: the touch is on an
-# edge, and an edge joins just *two neighbouring atoms*. The cheapest walk is **sparse**, and made of the trials
-# most like the new one.
+# We want to reach a new trial ★ by walking along atoms. There are endless ways, so we charge for the distance walked, $|x_0| + \dots + |x_5|$. That is the ℓ₁ norm of the step
+# lengths $x$, which are called the **code**.
 
-# %%
+# %% [markdown] slideshow={"slide_type": "fragment"} tags=["slide-only"]
+# **How many of the six atoms will the cheapest walk use?**
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Most say all six, a little of each. That is the answer for the ℓ₂ norm.
+
+# %% slideshow={"slide_type": "slide"}
 study.toy()
 
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Two: the trial's neighbours. Go from 38° to 59°, and watch the residuals cross.
+
 # %% [markdown]
-# A class's **residual** is how far from ★ we end if we take only that class's steps. The smaller one wins.
+# The grey polygon is all that a budget of 1 can reach. Inflate it until it touches ★. The touch is on an edge, and an edge joins just two neighbouring atoms. So the cheapest walk is
+# sparse. A class's **residual** is how far from ★ we end if we take only that class's steps, and the smaller one wins.
 #
-# 1. Where does the walk use a single atom? What does it cost there, and why can it never cost less?
-# 2. Move from 38° to 59°. Where does the decision flip, and what do the residuals say about confidence?
-# 3. Go beyond the outermost atom. Why does a coefficient turn negative, and which class does its atom belong to?
+# **Move the slider.**
+#
+# 1. At 38°, ★ lies on an atom. What does the walk cost, and why can it never cost less?
+# 2. Compare 47° with 50°. What happens to the decision, and how sure is it?
+# 3. At −4°, ★ is beyond the outermost atom. Why does a step turn negative, and whose atom takes it?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. Where ★ lies on an atom. It costs 1: ★ is 1 away, and no walk is shorter than the straight line.
-# 2. Halfway between atoms 2 and 3. There the two residuals are equal, so their gap is a measure of confidence.
-# 3. No sum of atoms with positive steps points there, so the walk must go *backwards* along one. It takes the atom at the far end, of
-#    the other class. An atom can be used without being like the trial.
+# 1. It costs 1. ★ is 1 away, and no walk is shorter than the straight line.
+# 2. It flips from A to B, halfway between atoms 2 and 3. The two residuals are nearly equal there, so their gap is a measure of confidence.
+# 3. No forward steps lead there, so the walk goes *backwards* along atom 5, of the other class. An atom can be used without being like the trial.
 # </details>
 
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 2. Build it
+#
+# Real trials need more than two numbers. The classes should differ in particular places, and at particular frequencies: the mu rhythm, in the shaded band.
+
+# %% slideshow={"slide_type": "-"}
+example = study.worked  # one person, for the pictures
+example.plot_rhythm()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The map shows where the classes' power differs. The spectra are those of its two extremes.
+
 # %% [markdown]
-# ## 3. The method
+# A **spectrum** is a signal's power at each frequency. The map shows where the classes differ in the band, and the spectra are from the two electrodes at which each class leads most.
 #
-# The toy's two numbers now become a few dozen, which are called **features**.
-#
-# **From a trial to an atom.** The first figure says to look in the right place and at the right frequencies. For the
-# place, *common spatial patterns* (CSP) finds two weighted sums of the channels, one loud in the first class and
-# quiet in the second, and one the other way round. For the frequencies, the Fourier transform gives each sum's
-# power across the band. The two spectra, end to end, are the features.
-#
-# Whatever is learnt must not see the trial on which it is tested. So we hold out trial 0, and learn CSP and the
-# dictionary from the rest. The atoms are the columns of the **dictionary** $A$, and $y$ is the held-out trial.
+# For the place we use CSP, which gives two signals a trial: one loud in class 1, and one in class 2. We hold one trial out, and learn CSP from the others. It is this person's
+# clearest trial; a failure comes later.
 
 # %%
-X, labels = study.trials.data, study.trials.labels  # trials × channels × time
-train = 1 + np.argsort(labels[1:], kind="stable")  # all but trial 0, class by class
+X, labels = example.trials.data, example.trials.labels  # trials × channels × samples
+held_out = example.best_and_worst[0]
+train = np.delete(np.arange(len(X)), held_out)
+
 csp = CSP(n_pairs=1, transform_into="signals").fit(X[train], labels[train])
+signals, bins = csp.transform(X), example.bins(len(train))
+print(f"Signals of shape {signals.shape}. The band is the Fourier bins {bins}.")
 
-bins = np.round(study.trials.frequencies * X.shape[2] / study.trials.sfreq)
-power = np.abs(np.fft.rfft(csp.transform(X))[:, :, bins.astype(int)]) ** 2
-features = power.reshape(len(X), -1)
-features /= np.linalg.norm(features, axis=1, keepdims=True)
-A, y = features[train].T, features[0]
-study.plot_dictionary(csp)
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 1: from signals to features
+#
+# `np.fft.rfft` turns each signal into one complex number for each frequency, or **bin**. The power in a bin is the square of that number's absolute value.
+#
+# Take the power in the given bins. A trial's **features** are its first signal's powers, followed by its second's.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def band_powers(signals, bins):
+    """From (trials, signals, samples) to (trials, signals * bins)."""
+    # BEGIN SOLUTION
+    power = np.abs(np.fft.rfft(signals)[:, :, bins]) ** 2
+    return power.reshape(len(signals), -1)
+    # END SOLUTION
+
+
+# %% tags=["check"]
+band_powers = steps.check_band_powers(band_powers)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# A trial of two seconds has a bin every half hertz, so 8 to 15 Hz gives 15 bins, and two signals 30 features.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 2: atoms
+#
+# A long atom would reach far with a small step, and so be cheap whether or not it is like the trial. So scale every trial's features to length 1.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def unit_length(features):
+    """`features` has a row for each trial."""
+    # BEGIN SOLUTION
+    return features / np.linalg.norm(features, axis=1, keepdims=True)
+    # END SOLUTION
+
+
+# %% tags=["check"]
+unit_length = steps.check_unit_length(unit_length)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# This also throws away how loud a trial was. Remember that when we meet the rival.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# The atoms are the *columns* of the **dictionary** $A$, and in this lesson $y$ is the held-out trial's features, not a class.
+
+# %% slideshow={"slide_type": "-"}
+atoms = unit_length(band_powers(signals, bins))
+A, classes, y = atoms[train].T, labels[train], atoms[held_out]
+example.plot_dictionary(csp, held_out)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Look for two bright blocks on the diagonal: each class has its power in its own CSP signal.
 
 # %% [markdown]
-# Bright blocks on the diagonal mean that each class has its power in its own CSP signal, so that the classes' atoms point in
-# different directions. CSP was fitted to these very trials, and a new one will be less tidy. A *pattern* shows where on the head
-# a signal comes from: a spot suggests a source in the brain, an even wash does not.
-# For S015 the two lie at the back of the head and above the eyes. CSP takes whatever differs most: here, it seems, looking and blinking.
-# Try `n_pairs=2` above: the dictionary gets twice as tall.
+# The picture sorts the atoms by class. Bright blocks on the diagonal mean that each class has its power in its own signal, so that the classes' atoms point different ways.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 3: the code
 #
-# **From atoms to a class.** A **code** $x$ says how much of each atom is used. We would like the one with the fewest non-zero entries, but finding it means trying
-# subsets, which is NP-hard. The toy showed that the ℓ₁ norm gives a sparse code too. This is **basis pursuit**:
+# We want the cheapest code that reaches $y$ exactly. This is called **basis pursuit**:
 #
-# $$\hat x = \arg\min_{A x = y} \lVert x \rVert_1 .$$
+# $$\min_x \lVert x \rVert_1 \quad\text{subject to}\quad A x = y .$$
 #
-# Then each class rebuilds the trial from its own atoms, and the one with the smallest residual wins.
-# $\delta_i(x)$ is $x$ with zeros for the atoms of the other classes:
+# To be rid of the absolute values, write $x = u - v$ with $u, v \ge 0$. Writing 3 as 3 − 0 is cheaper than as 5 − 2, so at the minimum one of each pair is 0, and the cost is their plain sum:
 #
-# $$r_i = \lVert y - A\,\delta_i(\hat x) \rVert_2 .$$
+# $$\min_{u, v \ge 0}\ \sum_j (u_j + v_j) \quad\text{subject to}\quad A u - A v = y .$$
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# This is the trick of lesson 01. Here it makes everything linear.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# A linear cost under linear constraints is a **linear programme**. `linprog(c, A_eq=M, b_eq=b).x` is the $z \ge 0$ with $M z = b$ that minimises $c^\top z$.
+# Let $z$ be $u$ and $v$ end to end, and work out $c$ and $M$.
+
+# %% tags=["build"]
+from scipy.optimize import linprog
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def sparse_code(A, y):
+    """Returns x, with an entry for each column of A."""
+    # BEGIN SOLUTION
+    n_atoms = A.shape[1]
+    z = linprog(np.ones(2 * n_atoms), A_eq=np.hstack([A, -A]), b_eq=y).x
+    u, v = np.split(z, 2)
+    return u - v
+    # END SOLUTION
+
+
+# %% tags=["check"]
+sparse_code = steps.check_sparse_code(sparse_code)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# A linear programme has one valley, so no starting point is needed.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 4: the residuals
 #
-# The absolute values go away if we write $x = u - v$ with $u, v \ge 0$. At the optimum one of each pair is zero,
-# so $\lVert x \rVert_1 = \sum_j (u_j + v_j)$, and what is left is a linear programme.
+# Each class now rebuilds the trial from its own atoms alone. $\delta_i(x)$ is the code with zeros for all other classes' atoms, and class $i$'s residual is
+#
+# $$r_i = \lVert y - A\,\delta_i(x) \rVert_2 .$$
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def residuals(A, classes, x, y):
+    """One for each class. `classes` has each atom's: 0, 1, and perhaps more."""
+    # BEGIN SOLUTION
+    parts = [A @ (x * (classes == i)) for i in np.unique(classes)]
+    return np.array([np.linalg.norm(y - part) for part in parts])
+    # END SOLUTION
+
+
+# %% tags=["check"]
+residuals = steps.check_residuals(residuals)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The parts add up to y, so with two classes, each one's residual is the length of the other's part.
 
 # %%
-n = A.shape[1]
-reachable = A @ np.linalg.lstsq(A, y)[0]  # y, unless atoms are too few (section 4)
-uv = linprog(c=np.ones(2 * n), A_eq=np.hstack([A, -A]), b_eq=reachable).x
-x = uv[:n] - uv[n:]
-print(f"The code uses {np.sum(abs(x) > 1e-9)} of {n} atoms")
+x, names = sparse_code(A, y), example.trials.class_names
+print(f"Trial {held_out} is “{names[labels[held_out]]}”.")
+print(
+    f"Its code uses {np.sum(np.abs(x) > 1e-9)} of {len(x)} atoms, for {len(y)} features."
+)
+for name, residual in zip(names, residuals(A, classes, x, y), strict=True):
+    print(f"“{name}” leaves a residual of {residual:.2f}")
 
-names = study.trials.class_names
-parts = [A @ (x * (labels[train] == i)) for i in range(len(names))]
-residuals = [np.linalg.norm(y - part) for part in parts]
-library = SRC(tolerance=0).fit(A.T, labels[train]).residuals([y])[0]
-for name, ours, theirs in zip(names, residuals, library, strict=True):
-    print(f"“{name}” leaves a residual of {ours:.3f}; SRC() finds {theirs:.3f}")
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 5: the classifier
+#
+# Put the steps together. Scale both sets of features, make the dictionary, and give each test trial the class with the smallest residual.
 
-answer = np.argmin(residuals)
-outcome = "right" if answer == labels[0] else "misclassified"
-print(f"Trial 0 is “{names[labels[0]]}” and SRC says “{names[answer]}”: {outcome}")
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def src(train, classes, test):
+    """`train` and `test` are features, a row a trial. Returns the test trials' classes."""
+    # BEGIN SOLUTION
+    A = unit_length(train).T
+    codes = [(sparse_code(A, y), y) for y in unit_length(test)]
+    return np.array([residuals(A, classes, x, y).argmin() for x, y in codes])
+    # END SOLUTION
+
+
+# %% tags=["check"]
+src = steps.check_src(src)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# There is no training: all the work is done when a new trial arrives.
 
 # %% [markdown]
-# We did not pick this trial: it is simply the first. For PhysioNet's S015, our usual example, it is **misclassified**, and that is no bug.
-# This rest trial has most of its power in the first CSP signal, as imagery trials do, so their atoms really are its neighbours. No solver
-# can mend features that point the wrong way. What counts is how often that happens.
+# ## 3. Try what you built
 #
-# ## 4. Reading sparse codes
-#
-# Ideally a trial is built from its own class's atoms alone. Noise spoils that. Here each trial is held out in
-# turn, and we draw SRC's best case and its worst. Read each row from left to right: the code $\hat x$, what each
-# class's atoms add up to, $A\,\delta_i(\hat x)$, and how far each of those is from $y$.
+# **Is it right?** The library's `SRC` should find the same code.
 
 # %%
-study.plot_codes()
+course.beside_the_library(
+    "code",
+    yours=lambda: sparse_code(A, y),
+    library=lambda: SRC(tolerance=0).fit(A.T, classes).sparse_code([y])[0],
+    tolerance=1e-4,
+)
 
 # %% [markdown]
-# In the top row the trial's own class rebuilds it nearly alone. In the bottom row, nearly always a mistake, the other class comes nearer. Large
-# coefficients of opposite signs can cancel, so a residual can exceed 1, the length of the trial itself.
-#
-# A code can be less sparse than the word suggests. In the toy, two features took two atoms; in general an
-# *exact* fit of $m$ noisy features takes $m$ atoms, the last of which only fit noise. The code is sparse only when
-# the dictionary is much wider than it is tall.
-#
-# With *fewer* atoms than features, no combination equals $y$ at all. The slides do not cover that case. Our `SRC`
-# then asks $Ax$ to come within 0.05 of the nearest point that the atoms can reach, and says so.
+# The library solves the same problem, and proves each code optimal. It prepares the dictionary once and reuses that for every trial, where `linprog` starts afresh. It also copes with fewer
+# atoms than features, where $A x = y$ has no solution: it then settles for a code that comes near, and says so.
 
-# %%
-study.explore()
+# %% [markdown] slideshow={"slide_type": "slide"}
+# **What do the codes look like?** Each trial is held out in turn. Here are the best case and the worst: the code, each class's part of the sum, and the residuals.
+
+# %% slideshow={"slide_type": "-"}
+example.plot_codes()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The top row is the method at work. In the bottom row the trial's features resemble the other class's, and no solver can mend that.
 
 # %% [markdown]
-# 1. Step through the trials. When SRC is wrong, are the residuals close, or is it confidently wrong?
-# 2. Lower the number of training trials until it is just above the number of features. What happens to the ℓ₁
-#    norm and to the residuals? Think of solving $Ax = y$ with a square $A$, where there is no choice left.
-# 3. Add the beta band. The classifier is given more information: do its codes get cleaner?
+# The top row is your trial. The bottom row shows how SRC goes wrong. If a trial's power lies in the other class's signal, as when the person's mind wandered, then that class's atoms really are its
+# neighbours. No solver can mend features that point the wrong way.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Any trial's code
+# **With 30 features, how many atoms will an exact code use?**
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# In the toy, two features took two atoms.
+
+# %% slideshow={"slide_type": "slide"}
+example.explore()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# As many atoms as features. The code is sparse only if the dictionary is much wider than it is tall.
+
+# %% [markdown]
+# **Move the sliders.**
+#
+# 1. With all training trials, compare the number of atoms used with the number of features. What is the rule?
+# 2. Take the number of training trials that is just above the number of features. How much choice is left to the ℓ₁ norm?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. Both happen. The gap tends to be smaller for mistakes, but an unusual trial can be confidently wrong.
-# 2. Both grow, often by a lot. With barely more atoms than features there is little to choose from, so the fit needs large steps that
-#    cancel, and each class's part alone is far from the trial.
-# 3. Seldom. Each new feature is one more equation to meet exactly, so the code needs one more atom, mostly to fit noise.
+# 1. They are equal: an exact fit of $m$ noisy features takes $m$ atoms, the last of which only fit noise. So the code is sparse only if there are many more trials than features.
+# 2. Hardly any. A square $A$ would leave one solution, and nothing to minimise. Such codes tend to have large steps that cancel.
 # </details>
 
 # %% [markdown]
-# ## 5. The experiment, on one person
+# **Does it classify?** The paper's rival is LDA on the same features. *The same* takes care: LDA must get them at length 1 too, or we would be testing the scaling.
 #
-# LDA models each class as a Gaussian cloud, all with one covariance, and cuts between them with a plane. The
-# paper gives both classifiers the same features. *The same* takes care: SRC scales every trial's to length 1, which removes how loud
-# the trial was. LDA must get that step too, here `Normalizer`, or we would be testing the scaling.
-#
-# We add one control. LDA must estimate and invert an $m \times m$ covariance, which goes badly unless trials far
-# outnumber features. **Shrinkage LDA** pulls that estimate towards its diagonal, by an amount computed from the
-# training trials. If SRC wins only because plain LDA overfits, shrinkage will close the gap.
+# We add a second rival. LDA must estimate a covariance of all the features, which goes badly unless trials far outnumber them. **Shrinkage LDA** pulls that estimate towards its diagonal.
+# If SRC wins only because plain LDA overfits, shrinkage will close the gap. Each split has about 50 training trials.
 
-# %% tags=["experiment"]
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### The paper's experiment, with your classifier
+
+# %% slideshow={"slide_type": "-"} tags=["experiment"]
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import Normalizer
 
-to_features = make_pipeline(
-    CSP(n_pairs=1, transform_into="signals"),
-    FFTFeatures(study.trials.sfreq, study.band),
-    Normalizer(),
-)
-methods = {
-    "SRC": make_pipeline(to_features, SRC()),
-    "LDA": make_pipeline(to_features, LDA()),
-    "Shrinkage LDA": make_pipeline(to_features, LDA("lsqr", shrinkage="auto")),
-}
-
-# %% [markdown]
-# Each pipeline learns from 50 trials, as for three of the paper's four people, and predicts others. CSP is learnt anew each time, and the
-# splits move on until every trial has been tested.
-
-# %% tags=["experiment"]
 X, labels = study.trials.data, study.trials.labels
+rivals = {"LDA": LDA(), "shrinkage LDA": LDA("lsqr", shrinkage="auto")}
 
-accuracy = {}
-for name, model in methods.items():
-    right = []
-    for train, test in study.splits():
-        model.fit(X[train], labels[train])
-        right.extend(model.predict(X[test]) == labels[test])
-    accuracy[name] = 100 * np.mean(right)
-    print(f"{name:14} {course.accuracy_interval(accuracy[name], len(labels))}%")
-print(f"Chance is {course.chance_level(labels):.0f}%. Data: {study.source}")
+right = {"SRC": [], "LDA": [], "shrinkage LDA": []}
+for train, test in study.splits():
+    signals = csp.fit(X[train], labels[train]).transform(X)
+    F = unit_length(band_powers(signals, study.bins(len(train))))
+    right["SRC"].extend(src(F[train], labels[train], F[test]) == labels[test])
+    for name, rival in rivals.items():
+        predicted = rival.fit(F[train], labels[train]).predict(F[test])
+        right[name].extend(predicted == labels[test])
+course.show_accuracies(right, labels, study.source)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Shrinkage steadies LDA's covariance. If SRC wins only because plain LDA overfits, shrinkage will close the gap.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 4. Is SRC better than LDA?
+#
+# First the paper's own two tables, as curves.
+
+# %% slideshow={"slide_type": "-"}
+figures.papers_tables()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The large leads are those of A and B, who have the most trials. D's lead is negative at first.
 
 # %% [markdown]
-# The brackets hold 95% intervals, and they are wide: one person seldom settles which method is better. So we run the same loop for
-# everyone, and at every training size. `scores` is a DataFrame with a row for each, and the three numbers above open this person's line in
-# its table. *All but one* trains on every trial but the tested one, which is called **leave-one-out**.
+# SRC leads most for the paper's people A and B, who have the most trials. C's lead is small, and D's is negative until the last two sizes.
+#
+# Now our 24 people of PhysioNet, who imagine a movement or rest. Their cue can be seen, as [lesson 01](01_yong_sparse_csp.ipynb) shows, but that helps every classifier alike. *All but one* trains on
+# every trial except the tested one, which is called **leave-one-out**.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### The same for 24 people
+
+# %% slideshow={"slide_type": "-"}
+scores = study.results("scores")
+figures.training_sizes(scores)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Read the right panel. The lead over LDA fades with more trials, and that over shrinkage LDA is negative.
+
+# %% [markdown]
+# The right panel is **paired**: it takes each person's own difference before it averages. In the published run SRC leads LDA slightly with the fewest trials, where LDA has most trouble. With more trials the
+# lead fades, which is the opposite of the paper's. Shrinkage LDA is ahead at every size.
 
 # %%
-scores = study.results("scores")
 tables.by_subject(scores)
 
 # %% [markdown]
-# ## 6. Is SRC better than LDA?
-#
-# First the paper's own two tables, as curves. `course.paper_table("shin_accuracy")` gives the numbers.
-
-# %%
-figures.papers_tables()
-
-# %% [markdown]
-# The large leads are those of A and B, with 80 to 199 training trials. C's lead is small, and D's is *negative* until the last two sizes:
-# it is of D alone that the slides say that more trials help SRC. So a fair test must match the sizes. PhysioNet's 90 trials reach the
-# paper's rows with 40 to 80, in which its mean lead is only 1.3 points.
-
-# %%
-figures.training_sizes(scores)
-
-# %% [markdown]
-# People differ far more than classifiers do, so the right panel is **paired**: it takes each person's own difference before it averages.
-# In the published run SRC leads LDA slightly with the fewest trials, where LDA has most trouble with its covariance. The lead does not grow
-# with more trials: it fades. SRC's lead over shrinkage LDA is *negative* at every size, so the plain rival wins.
-#
-# The paper also names the beta band, alone or with mu. Wider bands mean more features to estimate from the same trials.
-# So we try the opposite as well, and average each spectrum into four sub-bands. A quick run leaves the wide bands to the published one.
+# The paper also names the **beta rhythm**, at 15 to 30 Hz. A wider band means more features from the same trials. So we try the opposite too, and average each spectrum into four bins.
 
 # %%
 figures.bands(scores)
 
 # %% [markdown]
-# More information is not always better. In the published run SRC and LDA both do best with the *fewest* features, where all three classifiers
-# are close. With mu and beta together there are as many features as trials. Plain LDA then overfits badly and SRC does lead it, but shrinkage
-# LDA leads both by far. So SRC's lead can come from a rival that is in trouble.
-#
-# ## 7. Exercises
-#
-# Replace each `...`, then run the check below it.
-#
-# ### Exercise 1: basis pursuit by hand
-#
-# The atoms are $a_0 = (1, 0)$, $a_1 = (0, 1)$ and $a_2 = (0.6, 0.8)$. What is the smallest ℓ₁ norm of a code for
-# $y = (0.8, 0.6)$?
+# In the published run SRC and LDA both do best with the *fewest* features. With mu and beta together, plain LDA overfits badly and SRC does lead it, but shrinkage LDA leads both.
 
-# %% tags=["exercise"]
-cheapest_norm = ...
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 5. Does it hold?
 
-# %% tags=["check"]
-checks.check_cheapest_norm(cheapest_norm)
+# %% slideshow={"slide_type": "-"}
+study.findings()
 
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# cheapest_norm = 0.35 + 0.75
-# ```
-#
-# $y$ lies between $a_0$ and $a_2$, and $y = 0.35\,a_0 + 0.75\,a_2$. The walk along the two axes costs 1.4.
-# </details>
+# %% [markdown] slideshow={"slide_type": "notes"}
+# A lead belongs to a rival. Keep two questions apart: does the result appear, and is it the method's doing?
 
 # %% [markdown]
-# ### Exercise 2: a class's residual
-#
-# Write $r_i$. The boolean array `members` is true for the atoms of class $i$.
+# [Verdicts](../docs/verdicts.md) has every claim, and the rule.
 
-
-# %% tags=["exercise"]
-def class_residual(A, x, y, members):
-    return ...
-
-
-# %% tags=["check"]
-checks.check_class_residual(class_residual)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# def class_residual(A, x, y, members):
-#     return np.linalg.norm(y - A[:, members] @ x[members])
-# ```
-#
-# Since $Ax = y$, this is also the length of what the *other* classes contribute.
-# </details>
-
-# %% [markdown]
-# ### Exercise 3: plan an experiment
-#
-# You will use three *pairs* of CSP filters, trials of 2 s, and every Fourier bin from 8 to 15 Hz, both included.
-# A trial of $T$ seconds has a bin every $1/T$ Hz. How many training trials do you need at least, if $Ax = y$ is to
-# have a solution for every $y$?
-
-# %% tags=["exercise"]
-fewest_trials = ...
-
-# %% tags=["check"]
-checks.check_fewest_trials(fewest_trials)
-
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# fewest_trials = 6 * 15
-# ```
-#
-# Six spectra of 15 bins are 90 equations. With exactly 90 atoms there is one solution and nothing to minimise, so
-# you would want several times as many. That is why this notebook uses one pair.
-# </details>
-
-# %% [markdown]
-# ### Exercise 4: the sparsest classifier
-#
-# Allow one atom only, and SRC becomes a nearest-neighbour rule. Return the label of the atom most like `y`. All
-# vectors have length 1. Then try it on real trials: each `c` in `study.coded` has `c.dictionary`, `c.atom_classes`,
-# `c.target` and the right answer, `c.truth`. Does it do worse than SRC?
-
-
-# %% tags=["exercise"]
-def nearest_atom(A, labels, y):
-    return ...
-
-
-# %% tags=["check"]
-checks.check_nearest_atom(nearest_atom)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# def nearest_atom(A, labels, y):
-#     return labels[np.argmax(y @ A)]
-# ```
-#
-# For unit vectors $\lVert y - a \rVert^2 = 2 - 2\,y^\top a$, so the largest inner product is the nearest atom.
-# </details>
-
-# %% [markdown]
-# ## 8. Verdicts
-#
-# Each claim is held against the rows of the paper's tables that have our training sizes. It is *reproduced* if our whole interval is on
-# its side, and *not reproduced* if the interval rules out the paper's figure. [The page of verdicts](../docs/verdicts.md) has the rule.
-
-# %%
-verdicts = study.verdicts()
-verdicts
-
-# %%
-course.plot_verdicts(verdicts, "shin_verdicts")
-
-# %% [markdown]
-# In the published run, the paper's small lead on small training sets is there, and its larger one in leave-one-out is not. Codes do lean
-# towards the trial's own class, which is why SRC works at all. But shrinkage LDA beats it. And note how much the scaling to length 1 helps
-# LDA: had we left it out, SRC would have seemed to win by several points. The slides don't say whether their LDA had it.
-#
-# ## 9. Add your own method
-#
-# Put any scikit-learn classifier in place of `SVC()`, a support vector machine. It gets the same features and the same splits with 50
-# training trials, for every person at hand.
-
-# %%
-from sklearn.svm import SVC
-
-# %% tags=["own-method"]
-mine = make_pipeline(to_features, SVC())
-compared = study.compare({"SRC": methods["SRC"], "mine": mine})
-course.plot_differences(compared, against="SRC")
-
-# %% [markdown]
-# A bar wholly to the right of zero is a win for yours. If you try many and keep the best, some of its lead is luck.
-#
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## Summary
 #
 # - SRC writes a new trial as the cheapest sum of training trials, and asks which class's part comes nearest.
 # - The ℓ₁ norm makes that sum sparse only if there are many more trials than features.
-# - A lead belongs to a training size, and to a rival. Give the rival the same features, and try its best simple form.
-# - On our recordings, shrinkage LDA is the better choice.
+# - Give a rival the same features, and try its best simple form.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Next time the signal is no rhythm, but a wave at a known moment.
+
+# %% [markdown]
+# | symbol | meaning |
+# | --- | --- |
+# | $y$ | the new trial's features, at length 1 |
+# | $A$ | the dictionary: each column is an atom, a training trial at length 1 |
+# | $x$; $\delta_i(x)$ | the code; the same with zeros for the atoms of all classes but $i$ |
+# | $r_i$ | the residual: how far class $i$'s part of the sum is from $y$ |
+# | 80 [66, 89] | an estimate and its 95% interval |
 #
-# | symbol | shape | meaning |
-# | --- | --- | --- |
-# | $y$ | $m$ | the new trial's $m$ features, scaled to length 1 |
-# | $A$ | $m \times n$ | the dictionary: one atom, or training trial, a column |
-# | $x$ | $n$ | the code: how much of each atom is used |
-# | $\delta_i(x)$ | $n$ | $x$ with zeros for every atom that is not of class $i$ |
-# | $r_i$ | | the residual: how far class $i$'s part of the sum is from $y$ |
-# | 80 [66, 89] | | an estimate and its 95% interval |
+# ## Go further
+#
+# Any scikit-learn classifier can meet the same features and splits, for every person at hand. Here it is a support vector machine. A bar wholly to the right of zero is a win.
+
+# %% tags=["own-method"]
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import Normalizer
+from sklearn.svm import SVC
+
+features = make_pipeline(csp, FFTFeatures(study.trials.sfreq, study.band), Normalizer())
+methods = {"SRC": make_pipeline(features, SRC()), "mine": make_pipeline(features, SVC())}
+course.plot_differences(study.compare(methods))
 
 # %% [markdown] tags=["deviations"]
 # ## Deviations from the paper
 #
 # - **Data.** The paper's four recordings of left against right hand are private. We use PhysioNet's imagery against rest, with
-#   90 trials a person and a visible cue. A full run adds IIa and IVa if their original files are at hand; they are long enough for the
-#   paper's larger sizes.
+#   90 trials a person and a visible cue. A full run adds IIa and IVa if their original files are at hand.
+# - **The paper's figures** are the means of its whole tables, and of their leave-one-out rows. Its training sets have 40 to 199 trials, and
+#   ours 40 to 89. The paper's lead is smaller in its rows of up to 80 trials, 1.3 points, so we can't rule out a larger one on longer recordings.
 # - **Features.** The slides give no window, number of CSP filters or bin width. We use 0.5–2.5 s, one pair of
 #   filters and the power in every Fourier bin, and scale each trial's features to length 1, for every classifier. CSP sees only the band.
 # - **Band.** One slide ends the mu band at 15 Hz, others at 12 and 14 Hz. We use 8–15 Hz. The slides do not say which
@@ -470,7 +462,4 @@ course.plot_differences(compared, against="SRC")
 #   error of 0.05 beyond the unreachable part of the trial.
 # - **Training sets.** The slides don't say how theirs were drawn. Ours are random, with the classes in proportion, and every trial is
 #   tested once in each of five rounds (one in a quick run, which takes 100 trials at most).
-# - **The paper's figures** are means over the rows of its tables with 40 to 80 training trials, and ours weigh the sizes in the same way. For
-#   leave-one-out we take B, C and D, whose 59 to 99 training trials lie around our 89.
-# - **Own class.** We take the share of a held-out trial's ℓ₁ norm on its own class, and subtract that class's share of the atoms.
 # - **Additions.** Shrinkage LDA, the averaged sub-bands and all intervals are ours.

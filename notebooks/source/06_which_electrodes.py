@@ -6,30 +6,33 @@
 #     name: python3
 #   lesson:
 #     paper: 'No paper: our own comparison'
-#     picture: electrodes_fig4_recommendation
+#     picture: electrodes_fig4_explorer
 # ---
 
-# %% [markdown]
+# %% [markdown] slideshow={"slide_type": "slide"}
 # # 06 · Which electrodes should this person wear?
 #
-# People choose electrodes today in order to use them another day. So a selector must pass two tests. Do its electrodes beat ones drawn
-# by lot, or a fixed montage that never looks at the data? And do they still work when the cap has been taken off and put on again?
+# People choose electrodes today in order to use them another day. So a **selector**, a way to choose them, must pass two tests. Do its electrodes beat ones chosen at random? And do they still work when the cap has been taken
+# off and put on again?
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# This lesson reproduces no paper. It builds the selector that the library recommends.
+
+# %% [markdown]
+# This lesson needs only [Start here](00_start_here.ipynb). Its selector follows *A. Barachant and S. Bonnet, [Channel selection procedure using Riemannian distance for BCI
+# applications](https://hal.archives-ouvertes.fr/hal-00602707), IEEE/EMBS Conference on Neural Engineering, 2011.*
 #
-# **What we find.** Eight well-chosen electrodes do about as well as the whole cap, and clearly better than eight drawn by lot. Another day
-# costs about three points, and adapting to it, which needs no labels, wins about two back; nine people leave both just short of certain.
-#
-# This notebook reproduces no paper, and needs only [Start here](00_start_here.ipynb). Its default selector follows *A. Barachant and S. Bonnet,
-# [Channel selection procedure using Riemannian distance for BCI applications](https://hal.archives-ouvertes.fr/hal-00602707), IEEE/EMBS Conference on Neural Engineering, 2011.*
-#
-# | You will learn | minutes |
+# | You will | minutes |
 # | --- | --- |
-# | how to drop the electrodes that are missed least | 10 |
-# | to compare selectors fairly, against a control | 20 |
-# | what a second day costs, and how to win it back | 15 |
-# | to choose electrodes from your own recording | 10 |
+# | build a mean of covariances, a distance, and a selector | 25 |
+# | compare selectors fairly, against a control | 15 |
+# | see what a second day costs, and win some of it back | 15 |
+# | choose electrodes from your own recording | 5 |
 #
-# Choose **Run → Run All Cells**, then read from the top. A run computes one person. Beside that, it shows the **published run**: our
-# results for 33 real people, which come with the package.
+# What is marked **Published run** is our result for real people, and comes with the package: IIa's nine (left against right hand, on two days) and 24 of PhysioNet (imagery against rest). Everything else is computed for one person.
+
+# %% [markdown] tags=["notebook-only"]
+# Choose **Run → Run All Cells**, then read from the top. Each step is a function with a check under it; the library's stands in until yours passes, so if one takes you over five minutes, move on.
 
 # %% tags=["parameters"]
 dataset = "auto"  # or "iia-cov", "physionet", "iva", "iia", "simulated"
@@ -46,374 +49,416 @@ task = None  # PhysioNet's; None is "imagery-rest". Or "left-right", "fists-feet
 
 # %% tags=["setup"] jupyter={"source_hidden": true}
 import numpy as np
-from scipy.linalg import eigvalsh, inv, sqrtm
 
 from sparsebci import CSP, ChannelSelector, course
-from sparsebci.course.electrodes import Study, checks, figures, recommend, session_centre
+from sparsebci.course.electrodes import Study, figures, recommend, steps
 
 study = Study(
     dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
 )
 
-# %% [markdown]
-# ## 1. Drop the electrode that is missed least
+# %%
+study.headline()
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 1. A mean that one loud trial moves far less
 #
-# Each CSP filter has a ratio $\lambda$: the variance of its output in one class over that in the other. A ratio of 1 tells nothing, and 2 tells
-# as much as ½. So one number can say how far apart the classes' mean covariances $\Sigma_1$ and $\Sigma_2$ are, their **Riemannian distance**:
+# Three trials have a variance of 1, and in a fourth the person coughs: 10,000. Their plain mean is 2,501, which describes none of them.
 #
-# $$\delta(\Sigma_1, \Sigma_2) = \sqrt{\textstyle\sum_i \log^2 \lambda_i}\,.$$
+# Their **geometric mean** is the exponential of their mean logarithm, which is 10. It treats twice as loud and half as loud as equally far. We want the same for covariance matrices.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Have them work out the 10. Then ask what the logarithm of a matrix could be.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 1: a function of a matrix
 #
-# Our default selector, `"auto"`, starts with the whole cap. It drops the electrode without which the distance stays largest, and repeats.
+# A covariance is $V D V^\top$, with its eigenvectors as the columns of $V$ and its eigenvalues on the diagonal of $D$. Along those directions it is just a list of variances. So to take its root, logarithm or exponential, apply that to the
+# eigenvalues, and put the results on the diagonal:
+#
+# $$f(C) = V f(D)\, V^\top .$$
+
+# %% tags=["build"]
+from scipy.linalg import eigh, eigvalsh, inv
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def matrix_function(function, C):
+    """`function` is np.sqrt, for instance. eigh(C) gives the eigenvalues, and V."""
+    # BEGIN SOLUTION
+    values, vectors = eigh(C)
+    return vectors @ np.diag(function(values)) @ vectors.T
+    # END SOLUTION
+
+
+# %% tags=["check"]
+matrix_function = steps.check_matrix_function(matrix_function)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# np.sqrt(C) would treat each entry alone, which means nothing here.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 2: the geometric mean
+#
+# Trials have different eigenvectors, so we can't average their logarithms at once. Instead we improve a guess $M$. Start from the plain mean, and repeat these lines ten times:
+#
+# $$R = \sqrt{M}$$
+#
+# $$L = \text{the mean over the trials of } \log (R^{-1} C\, R^{-1})$$
+#
+# $$M = R \exp(L)\, R$$
+#
+# Root, log and exp are step 1's `matrix_function`, and $R^{-1}$ is `inv(R)`. The second line asks how far each trial is from $M$. At the geometric mean, those steps cancel and $L = 0$.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def geometric_mean(covariances):
+    # BEGIN SOLUTION
+    M = covariances.mean(axis=0)
+    for _ in range(10):
+        R = matrix_function(np.sqrt, M)
+        whitened = inv(R) @ covariances @ inv(R)
+        L = np.mean([matrix_function(np.log, C) for C in whitened], axis=0)
+        M = R @ matrix_function(np.exp, L) @ R
+    return M
+    # END SOLUTION
+
+
+# %% tags=["check"]
+geometric_mean = steps.check_geometric_mean(geometric_mean)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# For plain numbers, one round gives the exponential of the mean logarithm.
 
 # %%
-study.plot_elimination()
+coughs = np.array([1, 1, 1, 10_000])[:, None, None] * np.eye(2)
+print(
+    "plain:",
+    coughs.mean(axis=0)[0, 0],
+    " geometric:",
+    geometric_mean(coughs)[0, 0].round(6),
+)
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 2. Drop the electrode that is missed least
+#
+# ### Step 3: how far apart are the classes?
+#
+# In lesson 00 a CSP filter had a share. Here $\lambda$ is its ratio: its variance in one class over that in the other. `eigvalsh(S1, S2)` gives them all. A ratio of 1 tells nothing, and 2 tells as much as ½. So we add up their squared logarithms, which gives the
+# **Riemannian distance**:
+#
+# $$\delta(S_1, S_2) = \sqrt{\textstyle\sum_i (\ln \lambda_i)^2}\,.$$
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def distance(S1, S2):
+    # BEGIN SOLUTION
+    return np.linalg.norm(np.log(eigvalsh(S1, S2)))
+    # END SOLUTION
+
+
+# %% tags=["check"]
+distance = steps.check_distance(distance)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The geometric mean is the matrix with the least squared distance of this kind to all trials.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 4: eliminate
+#
+# Start with all electrodes. Try leaving out each, and drop the one whose loss shrinks the distance least. Repeat until `count` are left. The covariance of some electrodes is `S[np.ix_(kept, kept)]`.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def eliminate(S1, S2, count):
+    """A list of the indices of the electrodes that are left."""
+
+    # BEGIN SOLUTION
+    def distance_on(kept):
+        return distance(S1[np.ix_(kept, kept)], S2[np.ix_(kept, kept)])
+
+    kept = list(range(len(S1)))
+    while len(kept) > count:
+        one_fewer = [kept[:i] + kept[i + 1 :] for i in range(len(kept))]
+        kept = max(one_fewer, key=distance_on)
+    return kept
+    # END SOLUTION
+
+
+# %% tags=["check"]
+eliminate = steps.check_eliminate(eliminate)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# This judges electrodes as a set, and never one by itself.
+
+
+# %% tags=["build"]
+def select(covariances, y, count):
+    S1, S2 = geometric_mean(covariances[y == 0]), geometric_mean(covariances[y == 1])
+    return eliminate(S1, S2, count)
+
 
 # %% [markdown]
-# No electrode can go without shortening the distance, but in this order it shrinks far more slowly than by lot. Part of that lead is luck, since the
-# order was fitted to these very trials. Only held-out trials can say how much is real.
-#
-# The method is a few lines. The means are *geometric* ones, which a few loud trials move less than they move a plain mean.
-
-# %%
-S1, S2, names = study.class_means()
-
-
-def distance(channels):
-    square = np.ix_(channels, channels)
-    return np.linalg.norm(np.log(eigvalsh(S1[square], S2[square])))
-
-
-kept = list(range(len(names)))
-while len(kept) > study.budget:
-    one_fewer = [kept[:i] + kept[i + 1 :] for i in range(len(kept))]
-    kept = max(one_fewer, key=distance)
-
-selector = ChannelSelector("auto", n_channels=study.budget).fit(study.example)
-print("Our loop:   ", *(names[i] for i in kept))
-print("The library:", *selector.get_feature_names_out())
-
-# %% [markdown]
-# With two classes they agree. The library is faster, since it prices all candidates from one eigenproblem, and with more classes it adds up the
-# distances of all pairs. pyRiemann's `ElectrodeSelection` follows the same rule.
-#
 # 1. An electrode hears no brain rhythm, only the same noise as its neighbour. Can it survive?
-# 2. One amplifier channel has twice the gain. Does the choice change?
+# 2. One channel of the amplifier has twice the gain. Does the choice change?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. Yes. A filter can subtract it from the neighbour, which makes that filter's ratio more extreme. A selector that scores each electrode alone,
-#    as Fisher's criterion does, can't see this.
+# 1. Yes. A filter can subtract it from the neighbour, which makes that filter's ratio more extreme. A selector that scores each electrode alone can't see this.
 # 2. No. The filters undo any gain, so every $\lambda$ stays as it was.
 # </details>
 
 # %% [markdown]
-# ## 2. The experiment, on one person
-#
-# Choosing is learning, so it belongs inside the folds. The selector is the first step of a pipeline; three CSP pairs and linear discriminant analysis
-# (LDA) with a shrunken covariance follow. The five folds keep the trials' order in time.
-#
-# `"stable"` is our own selector for few trials, which leans towards the motor areas until the data overrule it. `"arvaneh"` is from
-# [notebook 02](02_arvaneh_channel_selection.ipynb), and `"fisher"` ranks each electrode by its own variance.
-
-# %% tags=["experiment"]
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.model_selection import cross_val_predict
-from sklearn.pipeline import make_pipeline
-
-lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-methods = {
-    name: make_pipeline(ChannelSelector(name, n_channels=study.budget), CSP(), lda)
-    for name in ["auto", "stable", "arvaneh", "fisher"]
-}
-X, y = study.experiment_data()  # each trial's covariance, and its class
-
-accuracy = {}
-for name, model in methods.items():
-    predicted = cross_val_predict(model, X, y, cv=study.splits())
-    accuracy[name] = 100 * np.mean(predicted == y)
-    print(f"{name:8} {course.accuracy_interval(accuracy[name], len(y))}%")
-print(f"Chance is {course.chance_level(y):.0f}%. Data: {study.source}")
-
-# %% [markdown]
-# These are this person's entries in the tables below. The 95% intervals are wide, so one person seldom settles which selector is better.
-#
-# **Exercise 1.** One person scores 70% on 45 trials. How many points does the 95% interval reach to each side?
-
-# %% tags=["exercise"]
-half_width = ...
-
-# %% tags=["check"]
-checks.half_width(half_width)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# half_width = 100 * 1.96 * (0.7 * 0.3 / 45) ** 0.5
-# ```
-#
-# About 13 points. One such recording can't tell two selectors apart.
-# </details>
-
-# %% [markdown]
-# **Exercise 2.** A colleague chooses four electrodes on all trials, and then cross-validates this pipeline on them. That is a leak. Change the pipeline
-# so that scikit-learn chooses the four anew in every fold.
-
-# %% tags=["exercise"]
-model = make_pipeline(CSP(), LinearDiscriminantAnalysis())
-
-# %% tags=["check"]
-checks.honest_pipeline(model)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# model = make_pipeline(ChannelSelector("auto", 4), CSP(), LinearDiscriminantAnalysis())
-# ```
-#
-# `cross_val_score(model, epochs, y)` refits every step on each training fold.
-# </details>
-
-# %% [markdown]
-# ## 3. Every count, and every person
-#
-# `budgets` is a DataFrame with a row for each person, selector and number of electrodes. The published run holds two sets of real recordings:
-#
-# - **IIa**: nine people imagine moving the left or the right hand; 22 electrodes, 288 trials on two days.
-# - **PhysioNet**, the dense cap: 24 people imagine moving a hand, or rest; 64 electrodes, 90 trials. We chose this task *after* left against right had shown
-#   nothing there. Its cue can be seen, so electrodes at the back of the head help too, as [notebook 01](01_yong_sparse_csp.ipynb) shows.
-#
-# Two rivals learn nothing. **Random electrodes** are the control. The **fixed motor montage** is C3, Cz, C4, FC3, FC4, CP3, CPz and CP4.
+# **Is it right?** The library calls this selector `"auto"`. We keep eight of at most 22 electrodes, those nearest the motor areas.
 
 # %%
+X, y = course.small_cap(study.example, 22)
+covariances, count = X.covariances, min(8, len(X.ch_names))
+two = y < 2  # our version takes two classes
+
+course.beside_the_library(
+    "electrodes kept",
+    yours=lambda: sorted(select(covariances, y, count)),
+    library=lambda: ChannelSelector("auto", count).fit(X[two], y[two]).get_support(True),
+    tolerance=0,
+)
+
+# %% [markdown]
+# The library prices all candidates from one eigenproblem, where we solve one for each. With more classes it adds up the distances of all pairs.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### The distance, as electrodes go
+
+# %% slideshow={"slide_type": "-"}
+study.plot_elimination()
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Part of the lead over a random choice is luck, as the order was fitted to these very trials.
+
+# %% [markdown]
+# No electrode can go without shortening the distance. Part of the lead over a random choice is luck, since the order was fitted to these very trials. Only held-out trials can say how much is real.
+#
+# **Does it classify?** Choosing is learning, so it belongs inside the folds. CSP and LDA follow, and **shrinkage** steadies LDA's covariance. The control is as many electrodes chosen at random, five times in each fold.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Your selector against a random choice
+
+# %% slideshow={"slide_type": "-"} tags=["experiment"]
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
+
+chain = make_pipeline(CSP(), LinearDiscriminantAnalysis("lsqr", shrinkage="auto"))
+generator, everything = np.random.default_rng(seed), range(len(X.ch_names))
+
+right = {"all": [], "chosen": [], "at random": []}
+for train, test in study.splits():
+    sets = [("all", everything), ("chosen", select(covariances[train], y[train], count))]
+    sets += [("at random", generator.permutation(everything)[:count]) for _ in range(5)]
+    for name, kept in sets:
+        few = covariances[:, kept][:, :, kept]
+        right[name].extend(chain.fit(few[train], y[train]).predict(few[test]) == y[test])
+course.show_accuracies(right, y, X.info["description"])
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Choosing is learning, so it happens anew in every fold.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 3. Every selector, and every person
+
+# %% slideshow={"slide_type": "-"}
 budgets = study.results("budgets")
 figures.accuracy_by_count(budgets)
 
-# %% [markdown]
-# Over many people, the curves rise steeply through the first few electrodes and then flatten, and they all meet at the whole cap. So choosing well
-# matters most when the budget is small. A curve can pass above the whole cap's line: with fewer electrodes, CSP has fewer weights to get wrong.
-#
-# People differ far more than selectors do. The next figure is **paired**, at eight electrodes: it subtracts each person's own accuracy with random ones.
-# A full run adds the selectors of notebooks [01](01_yong_sparse_csp.ipynb) and [03](03_zhou_sdp_csp.ipynb).
+# %% [markdown] slideshow={"slide_type": "notes"}
+# The curves rise steeply and then flatten, and all meet at the whole cap. Choosing matters most when few are kept.
 
-# %%
+# %% [markdown]
+# Beside `auto` stand the selectors of lessons 01 to 03, and `stable`, our own for few trials. **Fisher's criterion** scores each electrode alone. A **montage** is a set of electrodes; the fixed one has eight around C3 and C4, and never looks at the data.
+#
+# In the published run the curves rise steeply through the first few electrodes, and then flatten. So choosing well matters most when few are kept.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# People differ far more than selectors do. So this figure is **paired**: it subtracts the accuracy that each person has with eight random electrodes.
+
+# %% slideshow={"slide_type": "-"}
 study.plot_leads(budgets, against="random")
 
-# %% [markdown]
-# A selector has earned its keep where its bar clears zero. Random electrodes are a stronger rival than they sound: each rhythm spreads over much of
-# the scalp, and CSP can dig it out of almost any eight. On IIa, Fisher's criterion does no better than the lot.
-#
-# The table sets each beside `auto`. **Stability** is the overlap between two folds' choices. Folds share most of their trials, so a low value means
-# that a handful of trials decides the choice. *Seconds* is the time to choose in one fold.
-
-# %%
-study.table()
-
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Random electrodes are a stronger rival than they sound. A rhythm spreads over much of the scalp.
 
 # %% [markdown]
-# Where an interval under *auto leads by* holds zero, these people can't tell the two apart. On IIa the fixed montage comes within a few points, without a look at
-# the data. On PhysioNet it is further behind, since it has no electrode where the cue is seen.
-#
-# **Exercise 3.** Write the overlap of two sets of electrode names: those in both, over those in either.
+# A selector has earned its keep where its bar clears zero. Random electrodes are a stronger rival than they sound: a rhythm spreads over much of the scalp, and CSP can dig it out of almost any eight.
 
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### Two selectors side by side
+# **If two selectors score alike, do they keep the same electrodes?**
 
-# %% tags=["exercise"]
-def overlap(first, second):
-    return ...
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Collect guesses, then compare the two heads at six electrodes.
 
-
-# %% tags=["check"]
-checks.overlap(overlap)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# def overlap(first, second):
-#     return len(first & second) / len(first | second)
-# ```
-#
-# This is the Jaccard index. A fixed montage scores 1, so stability alone proves nothing.
-# </details>
-
-# %% [markdown]
-# Now one person at a time, with two selectors side by side. The curves are from the folds. The heads show the electrodes chosen from all trials, with
-# the CSP filter on them that most favours the first class.
-
-# %%
-explorer = study.explore()
+# %% slideshow={"slide_type": "slide"}
+explorer = study.explore()  # afterwards, explorer.channels holds your choice
 explorer
 
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Seldom. Most electrodes have stand-ins. Switch to Pattern to see what both listen to.
+
 # %% [markdown]
-# **Move the slider.**
+# **Move the slider.** Choose people of the published run in the menu.
 #
 # 1. Does the order of the selectors survive a change of count, or of person?
-# 2. Set `auto` beside Fisher's criterion at six electrodes. Whose electrodes huddle together?
-# 3. Two selectors keep different electrodes and score alike. How can that be?
+# 2. Set `auto` beside Fisher's criterion at 6 electrodes. Whose electrodes huddle together?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
 # 1. Seldom. One person's curves cross again and again inside their bands, so don't read a winner off one count.
 # 2. Usually Fisher's. Neighbours hear the same rhythm, so they all score well alone, though the second adds little to the first.
-# 3. For the same reason: most electrodes have stand-ins. Compare the patterns, which show the source that each filter listens to.
 # </details>
 
-# %%
-print(f"{explorer.method} keeps {explorer.channels} for {explorer.subject}")
-
-# %% [markdown]
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## 4. A second day
 #
-# On another day the cap sits a little differently, the contacts differ, and so does the background. That moves the covariances of *both* classes the
-# same way, so the classifier's threshold is no longer between them. But a shift that both classes share can be measured without labels.
+# On another day the cap sits a little differently, and the background differs. That moves the covariances of *both* classes the same way, so the classifier's threshold is no longer between them.
 #
-# Take each day's **centre** $M$, the geometric mean of all its trials. Then mix the new day's channels so that its centre lands on the old one:
+# But a shift that both classes share can be measured without knowing any trial's class. A day's **centre** $M$ is the geometric mean of all its trials.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Draw two clouds and a line between them. Then slide both clouds to one side of the line.
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ### Step 5: re-centre
 #
-# $$T = M_\text{old}^{1/2}\, M_\text{new}^{-1/2}, \qquad \Sigma \;\to\; T\,\Sigma\,T^\top .$$
+# Mix the new day's channels by a matrix $T$, which turns each covariance $C$ into $T C\, T^\top$. Choose $T$ so that the new centre lands on the old one:
 #
-# Here we choose and train on each day, and test on the other. If the example has only one sitting, its two halves stand in for the days.
+# $$T = \sqrt{M_\text{old}}\ \left(\sqrt{M_\text{new}}\right)^{-1} .$$
+#
+# The roots are `matrix_function`'s. The right factor acts first, and makes the new centre the identity. The left one makes that the old centre.
+
+
+# %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
+def recentring(new, old):
+    """T, from the two days' centres."""
+    # BEGIN SOLUTION
+    return matrix_function(np.sqrt, old) @ inv(matrix_function(np.sqrt, new))
+    # END SOLUTION
+
+
+# %% tags=["check"]
+recentring = steps.check_recentring(recentring)
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Check it on the board: T times the new centre times T transposed.
+
+# %% [markdown]
+# We choose and learn on one day, and test on the other. If the example has only one sitting, its two halves stand in for the days.
 
 # %% tags=["experiment"]
-hits = {"as_is": [], "adapted": []}
+by_day = {"as it comes": [], "re-centred": []}
 for train, test in study.days():
-    selector = ChannelSelector("auto", n_channels=study.budget).fit(X[train], y[train])
-    old, new = (selector.transform(X[day]).covariances for day in (train, test))
-    decoder = make_pipeline(CSP(precomputed=True), lda).fit(old, y[train])
+    kept = select(covariances[train], y[train], count)
+    old, new = (covariances[np.ix_(day, kept, kept)] for day in (train, test))
+    T = recentring(geometric_mean(new), geometric_mean(old))  # it sees no class
 
-    T = sqrtm(session_centre(old)) @ inv(sqrtm(session_centre(new)))  # no labels
-    hits["as_is"].extend(decoder.predict(new) == y[test])
-    hits["adapted"].extend(decoder.predict(T @ new @ T.T) == y[test])
+    chain.fit(old, y[train])
+    by_day["as it comes"].extend(chain.predict(new) == y[test])
+    by_day["re-centred"].extend(chain.predict(T @ new @ T.T) == y[test])
+course.show_accuracies(by_day, y, X.info["description"])
 
-for way, right in hits.items():
-    print(f"{way:8} {course.accuracy_interval(100 * np.mean(right), len(right))}%")
+# %% [markdown] slideshow={"slide_type": "slide"}
+# For one person it can go either way. Here is everyone who has two days, beside the accuracy within a day.
 
-# %% [markdown]
-# For one person the two may differ either way. Here is everyone who has two days, beside the accuracy from ten folds within each day: what you would
-# have promised them.
+# %% slideshow={"slide_type": "-"}
+figures.second_day(study.results("second_day"))
 
-# %%
-days = study.results("second_day")
-figures.second_day(days)
-
-# %% [markdown]
-# Over IIa's nine people the other day costs a few points, and adapting wins back much of that, though both intervals just reach zero. It is no cure: it mends
-# only what both classes share, and some people, A09 among them, gain nothing. Does it matter where the electrodes came from?
-
-# %%
-study.second_day_table()
-
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Re-centring mends only what both classes share.
 
 # %% [markdown]
-# Over IIa's nine people the whole cap gains most from adapting, perhaps because it has the most weights for a shift to upset. As it comes, it is behind
-# `auto`'s eight electrodes; adapted, it is a little ahead.
+# In the published run the other day costs a few points, and re-centring wins much of that back. It is no cure: it mends only what both classes share.
 #
-# 1. Tomorrow's recording holds left-hand trials only. What does adapting do to it?
+# 1. Tomorrow's recording holds left-hand trials only. What does re-centring do to it?
 # 2. The new day's test trials went into $T$. Is that a leak?
 
 # %% [markdown] tags=["answer"]
 # <details><summary>Answers</summary>
 #
-# 1. Harm. The centre of that recording is the centre of *left*, and adapting moves it to halfway between the classes, so about half of the trials become
-#    *right*. Adapt to a short recording of both classes instead, made beforehand.
-# 2. Their labels did not, so the score is honest for a recording that is decoded afterwards. A live decoder can't see the trials to come, and
-#    needs that short recording too.
+# 1. Harm. That recording's centre is the centre of *left*. It is moved to halfway between the classes, so about half of the trials become *right*.
+# 2. Their classes did not go in, so the score is honest for a recording that is decoded afterwards. A live BCI can't see the trials to come, and needs a short recording of both classes first.
 # </details>
 
-# %% [markdown]
-# **Exercise 4.** Without looking back, write $T$ for two centres.
+# %% [markdown] slideshow={"slide_type": "slide"}
+# ## 5. Does it hold?
 
+# %% slideshow={"slide_type": "-"}
+study.findings()
 
-# %% tags=["exercise"]
-def recentring(new, old):
-    return ...
-
-
-# %% tags=["check"]
-checks.recentring(recentring)
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# ```python
-# def recentring(new, old):
-#     return sqrtm(old) @ inv(sqrtm(new))
-# ```
-#
-# The right factor acts first and whitens the new day; the left one colours it like the old.
-# </details>
+# %% [markdown] slideshow={"slide_type": "notes"}
+# No paper makes these claims, but we hold them to the same rule.
 
 # %% [markdown]
-# ## 5. Verdicts on our own default
-#
-# No paper makes these claims, but we hold them to [the same rule](../docs/verdicts.md). Read "reproduced" as yes. *Loses little* means under 5 points.
-
-# %%
-verdicts = study.verdicts()
-verdicts
-
-# %%
-course.plot_verdicts(verdicts, "electrodes_verdicts")
-
-# %% [markdown]
-# *These data can't tell* is not *no difference*. It says that a gap of a point or two would take many more people to show.
+# [Verdicts](../docs/verdicts.md) has every claim, and the rule.
 #
 # ## 6. Your own recording
 #
-# Set `files` and `events` in the first cell and run the notebook again; two classes or more will do. If you don't know your events' names, leave
-# `events` out and the error lists them. Until then, this section uses the example. `recommend` first checks the recording, and warns of faulty
-# electrodes, spoilt trials, and designs in which noise would look decodable.
+# `recommend` checks a recording, chooses electrodes, and says what accuracy to expect of them. Here it takes the example.
+
+# %% [markdown] tags=["notebook-only"]
+# For your own, set `files` and `events` in the first cell and run the notebook again. If you don't know your events' names, leave `events` out, and the error lists them.
 
 # %%
-answer = recommend(study.example, n_channels=study.budget)
-study.report(answer)
+study.report(recommend(study.example, n_channels=study.budget))
 
 # %% [markdown]
-# Where the curve flattens, more electrodes would add little. The same from a terminal, with a report to pass on and a decoder for the small cap
-# ([Choosing electrodes](../docs/selection.md) has the options):
+# The same from a terminal, with a report and a saved classifier for the small cap; [Choosing electrodes](../docs/selection.md) has the options.
 #
 # ```sh
 # sparsebci select run1.edf run2.edf --events T1=left T2=right --channels 8 --out report/
 # sparsebci predict report/ another_day.edf --adapt
 # ```
-#
-# ## 7. Add your own method
-#
-# Change any step of `mine`: your own selector at its start, or another classifier at its end. It meets the same folds, for every person at
-# hand. Here, the electrodes with the largest CSP weights meet `stable`, which is quick. For a harder rival, name `auto`.
 
-# %% tags=["own-method"]
-mine = make_pipeline(ChannelSelector("csp", n_channels=study.budget), CSP(), lda)
-scores = study.compare({"stable": methods["stable"], "mine": mine})
-course.plot_differences(scores, against="stable")
-
-# %% [markdown]
-# A bar wholly to the right of zero is a win for yours. If you try many methods and keep the best, its lead is partly luck.
-#
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ## Summary
 #
 # - Judge electrodes as a set: one may be there only to cancel noise.
-# - Choose inside the folds, and compare with random electrodes and a fixed montage.
-# - A few electrodes carry most of the accuracy, and many different sets do about equally well.
-# - Another day shifts both classes. Re-centring undoes that without labels, if the classes are mixed as in training.
-#
+# - Choose inside the folds, and compare with electrodes chosen at random.
+# - Another day shifts both classes. Re-centring undoes that, if the classes occur in the same proportions.
+
+# %% [markdown] slideshow={"slide_type": "notes"}
+# Many different sets of electrodes do about equally well.
+
+# %% [markdown]
 # | symbol | meaning |
 # | --- | --- |
-# | $\Sigma$; $\Sigma_1$, $\Sigma_2$ | a trial's covariance; the classes' geometric means, `S1` and `S2` in the code |
-# | $\lambda_i$ | a CSP filter's variance in one class over that in the other |
-# | $\delta$ | the Riemannian distance between the classes |
-# | $M$ | a day's centre: the geometric mean of all its trials |
-# | $T$ | the mixture of channels that re-centres a day |
+# | $C$; $S_1$, $S_2$ | a trial's covariance; the classes' geometric means |
+# | $\lambda_i$; $\delta$ | a CSP filter's ratio of variances; the distance between the classes |
+# | $M$; $T$ | a day's centre; the mixture of channels that re-centres a day |
 # | 80 [66, 89] | an estimate and its 95% interval |
+#
+# ## Go further
+#
+# A selector of your own can go wherever a method's name does. It gets the training trials' covariances and classes, and returns the channels' indices, best first. This one prefers the electrodes whose power differs most
+# between the first two classes. [API](../docs/api.md) shows how to set it against all five papers' methods.
+
+
+# %% tags=["own-method"]
+def by_power(covariances, y):
+    power = np.log(covariances.diagonal(axis1=1, axis2=2))
+    return np.argsort(-np.abs(power[y == 0].mean(axis=0) - power[y == 1].mean(axis=0)))
+
+
+stable = make_pipeline(ChannelSelector("stable", count), chain)
+mine = make_pipeline(ChannelSelector(by_power, count), chain)
+course.plot_differences(study.compare({"stable": stable, "mine": mine}))
 
 # %% [markdown] tags=["deviations"]
 # ## Limits of this comparison
 #
 # - **`auto` was chosen on these people.** We tried two new selectors and two kinds of centre on IIa and PhysioNet, and kept the selector that did best
-#   from day to day. So its leads on IIa, and their verdicts, flatter it. `stable` was developed with A09 among its data.
-# - **IIa** comes as covariances of the 4 s from the cue, during part of which an arrow is on the screen. The five folds of sections 2 and 3 span both days.
-# - **A day's own accuracy** is from decoders trained on nine tenths of it, and the other day's from all of it. So the loss is a little understated.
-# - **Random electrodes** are one draw for each fold, so one person's random curve is rough.
+#   from day to day. So its leads flatter it. `stable` was developed with A09 among its data.
+# - **IIa** comes as covariances of the 4 s from the cue, during part of which an arrow is on the screen. The five folds span both days.
+# - **PhysioNet's cue** shows at the back of the head, which a free choice of electrodes can use and the fixed motor montage can't.
+# - **A day's own accuracy** is from classifiers trained on nine tenths of it, and the other day's from all of it. So the loss is a little understated.
+# - **Random electrodes** are the mean of 20 draws a person, shared out among the folds.
 # - The order of the selectors can change with the window, the band and the task.

@@ -107,8 +107,9 @@ def step(start: str, stand_in: Callable) -> Callable[[Callable[..., None]], Call
         def check(answer: Callable) -> Callable:
             def on_fresh_inputs() -> None:
                 expect(answer is not stand_in, "That is the library's. Run the cell with your own again.")
+                rng = fresh_generator()
                 for _ in range(ROUNDS):
-                    test(_returning(answer), np.random.default_rng())
+                    test(_returning(answer), rng)
 
             note = "\nUntil yours passes, the library's stands in for it."
             return answer if _judge(on_fresh_inputs, start, note) else stand_in
@@ -116,6 +117,11 @@ def step(start: str, stand_in: Callable) -> Callable[[Callable[..., None]], Call
         return check
 
     return decorate
+
+
+def fresh_generator() -> np.random.Generator:
+    """Seeded by the system, so never the same twice."""
+    return np.random.default_rng()
 
 
 def _returning(answer: Callable) -> Callable:
@@ -128,7 +134,7 @@ def _returning(answer: Callable) -> Callable:
         for given, left in zip(arguments, copies, strict=True):
             unchanged = not isinstance(given, np.ndarray) or np.array_equal(given, left)
             expect(
-                unchanged, "Your function changes an array that it was given. Write a = a / b, not a /= b."
+                unchanged, "Your function changes an array that it was given. Make a new one: a = a - b, say."
             )
         return answered(result)
 

@@ -37,8 +37,9 @@ def cap_layout(info: mne.Info) -> np.ndarray | None:
 
 
 def extrapolation(layout: np.ndarray) -> str:
-    """How far MNE should paint: over the whole head only if the cap reaches its rim."""
-    return "head" if (np.linalg.norm(layout, axis=1) > 0.7).sum() >= 4 else "local"
+    """How far MNE should paint: over the whole head only if the cap reaches its rim, and is no strip."""
+    reaches_rim = (np.linalg.norm(layout, axis=1) > 0.7).sum() >= 4
+    return "head" if reaches_rim and np.ptp(layout, axis=0).min() > 0.9 else "local"
 
 
 @styled

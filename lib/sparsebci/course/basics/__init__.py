@@ -1,6 +1,6 @@
 """The first lesson: from raw EEG to CSP."""
 
-from . import checks
+from . import steps
 from .study import Study
 
-__all__ = ["Study", "checks"]
+__all__ = ["Study", "steps"]

@@ -15,7 +15,13 @@ from ...plots.style import BLACK, CLASS_COLOURS, COLOURS, GREY, mark_chance, new
 
 
 @styled
-def traces(panels: Mapping[str, np.ndarray], times: np.ndarray, names: Sequence[str], source: str) -> Figure:
+def traces(
+    panels: Mapping[str, np.ndarray],
+    times: np.ndarray,
+    names: Sequence[str],
+    source: str,
+    label: str = "time from the cue (s)",
+) -> Figure:
     """One trial's channels, shape (n_channels, n_times) in microvolts, in a panel for each title."""
     figure = new_figure(source, (10, 3.6))
     for axes, (title, signals) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
@@ -24,7 +30,7 @@ def traces(panels: Mapping[str, np.ndarray], times: np.ndarray, names: Sequence[
         axes.plot(times, (signals - signals.mean(axis=1, keepdims=True)).T + offsets, color=BLACK, lw=0.7)
         axes.axvline(0, color=GREY, lw=1)
         axes.set_yticks(offsets, names)
-        axes.set(xlabel="time from the cue (s)", title=f"{title} (rows {spacing:g} µV apart)")
+        axes.set(xlabel=label, title=f"{title} (rows {spacing:g} µV apart)")
     return figure
 
 

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
+import mne
 import numpy as np
 from matplotlib.figure import Figure
 
 from ...evaluation.statistics import Estimate, accuracy_interval, chance_level
+from ...io.channels import positions
 from ...plots.display import say, titled
 from ...plots.filters import Map, scalp_maps
 from .. import study
+from ..building import independent_channels
 from ..people import Data
 from . import figures as plots
+from . import recording, toy
+
+SECONDS_AROUND_A_BLINK = 2.5
 
 
 class Study(study.Study):
@@ -35,14 +44,95 @@ class Study(study.Study):
 
     def raw_trials(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
         """The trials, their classes (0 and 1), each sample's time from the cue, and the rate in Hz."""
+        self._need_time_series()
+        return self.example.get_data() * 1e6, self.y, self.example.times, self.example.info["sfreq"]
+
+    def recording_files(self) -> tuple[list[Path], dict[str, int], dict[str, int]]:
+        """The example as files that MNE reads, the event code of each mark in them, and that of each class.
+
+        PhysioNet's are its own. Any other recording is written to a temporary file first.
+        """
+        if self.first.dataset == "physionet":
+            paths, marks = recording.physionet_files(self.first)
+        else:
+            self._need_time_series()
+            covariance = study.two_classes(self.example)[0].mean(axis=0)
+            self.example.pick(independent_channels(covariance, range(len(covariance))))
+            self._folder = tempfile.TemporaryDirectory()  # it goes when the study does
+            paths = [Path(self._folder.name) / "example_raw.fif"]
+            marks = recording.write_recording(self.example, paths[0])
+        codes = self.example.event_id
+        return paths, {mark: codes[name] for mark, name in marks.items()}, codes
+
+    @property
+    def forehead(self) -> int:
+        """The index of the frontmost electrode; without positions, of the first."""
+        places = positions(self.example.info)
+        return 0 if places is None else int(np.nanargmax(places[:, 1]))
+
+    def plot_blink(self, raw: mne.io.BaseRaw, filtered: mne.io.BaseRaw, blinks: np.ndarray) -> Figure:
+        """Seconds around a typical one of `blinks`, MNE's events, before and after the band-pass."""
+        rate, channels = raw.info["sfreq"], list(dict.fromkeys([self.forehead, *self.motor]))
+        reach = round(SECONDS_AROUND_A_BLINK * rate)
+        peaks = [each for each in blinks[:, 0] - raw.first_samp if reach <= each < raw.n_times - reach]
+        forehead = raw.get_data(self.forehead)[0]
+        peaks.sort(key=lambda peak: np.ptp(forehead[peak - reach // 8 : peak + reach // 8]))
+        middle = peaks[len(peaks) * 3 // 4] if peaks else reach
+        panels = {
+            title: 1e6 * each.get_data(channels, middle - reach, middle + reach)
+            for title, each in [("Raw", raw), ("{:g} to {:g} Hz".format(*self.band), filtered)]
+        }
+        seconds, label = np.arange(-reach, reach) / rate, "time from the peak (s)"
+        figure = plots.traces(panels, seconds, self._names(channels), self.source, label)
+        alt = "The frontmost and the motor electrodes around a large slow wave, raw and band-passed."
+        return titled(figure, alt, "basics_fig1_blink")
+
+    def toy(self) -> None:
+        """A filter over two made-up channels, at any angle."""
+        plots.turn_a_filter(*toy.two_channels(), toy.CHANNELS, toy.CLASSES, toy.SOURCE).show(self.interactive)
+
+    def toy_trials(self) -> tuple[np.ndarray, np.ndarray]:
+        """The toy's trials, shape (n_trials, 2, n_times), and classes."""
+        return toy.two_channels()
+
+    def plot_toy_clouds(self, outputs: np.ndarray) -> Figure:
+        """The toy's samples, and the `outputs` of two filters, each scaled to the same size."""
+        X, y = toy.two_channels()
+        panels = {
+            "Before: two channels": (X, toy.CHANNELS),
+            "After: two CSP filters": (
+                outputs / outputs.std(axis=(0, 2))[:, None],
+                ["first filter", "last filter"],
+            ),
+        }
+        alt = "Two clouds of samples: alike before CSP, and of different widths after it."
+        return titled(plots.clouds(panels, y, toy.CLASSES, toy.SOURCE), alt, "basics_fig4_before_and_after")
+
+    def _need_time_series(self) -> None:
         if not hasattr(self.example, "times"):
             raise ValueError("This notebook needs time series, but the data set has only covariances.")
-        _, y, self.classes = study.two_classes(self.example)
-        self.y, names = y, self.example.ch_names
+
+    @cached_property
+    def y(self) -> np.ndarray:
+        """The example's classes, 0 and 1."""
+        return study.two_classes(self.example)[1]
+
+    @cached_property
+    def classes(self) -> list[str]:
+        """Their names."""
+        return study.two_classes(self.example)[2]
+
+    @property
+    def motor(self) -> list[int]:
+        """The indices of C3, Cz and C4; without them, of the first three channels."""
+        names = self.example.ch_names
         motor = [names.index(name) for name in ("C3", "Cz", "C4") if name in names]
-        self.motor = motor if len(motor) == 3 else list(range(len(names)))[:3]
-        self.pair = [self.motor[0], self.motor[1 if {"feet", "foot"} & set(self.classes) else -1]]
-        return self.example.get_data() * 1e6, y, self.example.times, self.example.info["sfreq"]
+        return motor if len(motor) == 3 else list(range(len(names)))[:3]
+
+    @property
+    def pair(self) -> list[int]:
+        """The two of `motor` that lie over the classes' limbs."""
+        return [self.motor[0], self.motor[1 if {"feet", "foot"} & set(self.classes) else -1]]
 
     def _names(self, channels: Sequence[int]) -> list[str]:
         return [self.example.ch_names[index] for index in channels]
@@ -67,9 +157,10 @@ class Study(study.Study):
             figure, "Power against frequency at three electrodes, for each class.", "basics_fig2_spectra"
         )
 
-    def plot_change(self, change: Sequence[np.ndarray]) -> Figure:
+    def plot_change(self, change: Sequence[np.ndarray], times: np.ndarray | None = None) -> Figure:
         """Each class's change in power, shape (n_channels, n_times), over the motor areas."""
-        times, labels = self.example.times, ("time from the cue (s)", "change in power (%)")
+        times = self.example.times if times is None else times
+        labels = ("time from the cue (s)", "change in power (%)")
         figure = self._plot_classes(times, change, (times > -1) & (times < self.window[1]), labels)
         return titled(figure, "Band power over time at three electrodes, for each class.", "basics_fig3_erd")
 
@@ -101,12 +192,13 @@ class Study(study.Study):
         alt = "Scalp maps of two CSP filters, which are patchy, and their smoother patterns."
         return titled(scalp_maps([maps], self.source), alt, "basics_fig5_filters_and_patterns")
 
-    def plot_features(self, features: np.ndarray, right: np.ndarray) -> Figure:
+    def plot_features(self, features: np.ndarray, right: np.ndarray, y: np.ndarray | None = None) -> Figure:
         """Held-out trials in the plane of their features, and the accuracy from which were `right`."""
-        figure = plots.feature_plane(features, self.y, self.classes, self.source)
+        y = self.y if y is None else y
+        figure = plots.feature_plane(features, y, self.classes, self.source)
         say(
             f"Accuracy in percent: {_accuracy(right)}, with its 95% interval. Chance is "
-            f"{chance_level(self.y):.0f}."
+            f"{chance_level(y):.0f}."
         )
         return titled(
             figure,

@@ -2,7 +2,7 @@
 
 from ...tool.adaptation import session_centre
 from ...tool.recommendation import recommend
-from . import checks, figures
+from . import figures, steps
 from .study import Study
 
-__all__ = ["Study", "checks", "figures", "recommend", "session_centre"]
+__all__ = ["Study", "steps", "figures", "recommend", "session_centre"]

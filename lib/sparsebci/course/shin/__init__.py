@@ -1,6 +1,6 @@
 """Shin (2011): classification by sparse representation."""
 
-from . import checks, figures, tables
+from . import figures, steps, tables
 from .study import Study
 
-__all__ = ["Study", "checks", "figures", "tables"]
+__all__ = ["Study", "steps", "figures", "tables"]

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any
 
+import mne
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...data import load, subjects_at_hand
 from ...evaluation.folds import rows
 from ...evaluation.statistics import mean_interval
+from ...io.channels import on_motor_strip
 from ...methods.csp import CSP
 from ...plots.differences import show_scores
 from ...plots.display import presented, say, show_table
@@ -22,6 +26,7 @@ from ..printed import paper_table
 from . import claims, figures, protocol, tables
 from .toy import cheapest_walk
 
+WORKED_PERSON = 7
 QUICK_TRIALS = 100  # leave-one-out on more takes too long for a quick run
 
 
@@ -96,6 +101,36 @@ class Study(study.Study):
         """Each trial of the example, coded over the others."""
         return [self.trials.code_trial(trial) for trial in range(len(self.trials.labels))]
 
+    @cached_property
+    def worked(self) -> Study:
+        """This study with an example in which the method can be seen at work.
+
+        In PhysioNet's imagery against rest, CSP finds the eyes and the visible cue. So its usual example
+        gives way to the paper's own task, in one clear person, on the motor strip.
+        """
+        if self.first.name != "S015" or WORKED_PERSON not in subjects_at_hand("physionet"):
+            return self
+        epochs: mne.BaseEpochs = load("physionet", WORKED_PERSON, task="left-right", **self.span)
+        worked = copy.copy(self)
+        for cached in ("_trials", "coded"):
+            vars(worked).pop(cached, None)
+        worked.example = epochs.pick(np.flatnonzero(on_motor_strip(epochs.ch_names)))
+        worked.source = f"{epochs.info['description']}, motor strip; chosen for being clear"
+        return worked
+
+    @property
+    def best_and_worst(self) -> list[int]:
+        """The example's trials that SRC gets most clearly right, and most clearly wrong."""
+        margins = [each.margin for each in self.coded]
+        return [int(np.argmax(margins)), int(np.argmin(margins))]
+
+    def bins(self, n_train: int) -> np.ndarray:
+        """The band's Fourier bins; only every n-th, if `n_train` atoms could not span their features."""
+        trials = self.trials
+        bins = np.round(trials.frequencies * trials.data.shape[2] / trials.sfreq).astype(int)
+        n_signals = len(trials.csp(np.arange(len(trials.labels))).filters_)
+        return bins[:: n_signals * len(bins) // n_train + 1]
+
     def plot_rhythm(self) -> Figure:
         """Where, and at which frequencies, the example's classes differ."""
         band = (self.band[0], self.band[1])
@@ -104,12 +139,12 @@ class Study(study.Study):
 
     def toy(self) -> None:
         """Six atoms in the plane."""
-        cheapest_walk().show(self.interactive)
+        cheapest_walk().show(self.interactive, "shin_toy_cheapest_walk")
 
-    def plot_dictionary(self, csp: CSP) -> Figure:
-        """The patterns of a `csp` that was fitted on `trials`, and the dictionary that it gives trial 0."""
+    def plot_dictionary(self, csp: CSP, trial: int = 0) -> Figure:
+        """The patterns of a `csp` that was fitted on `trials`, and the dictionary that it gives `trial`."""
         trials = self.trials
-        coded = trials.code_trial(0, csp=csp)
+        coded = trials.code_trial(trial, csp=csp)
         return figures.dictionary(coded, csp.patterns_, trials.info, trials.class_names, self.source)
 
     def plot_codes(self) -> Figure:
@@ -127,7 +162,8 @@ class Study(study.Study):
     def explore(self) -> None:
         """Any trial's code, for any band and number of training trials."""
         names, most = self.trials.class_names, len(self.coded) - 1
-        sizes = sorted({*np.linspace(min(4 * len(names), most), most, 19).round().astype(int).tolist()})
+        barely = len(self.coded[0].target) + 2  # enough atoms to reach any trial, and hardly a choice
+        sizes = sorted({min(size, most) for size in (4 * len(names), barely, (barely + most) // 2, most)})
         bands = {f"{name}, {edges[0]:g}–{edges[1]:g} Hz": name for name, edges in self.bands.items()}
         picture = figures.coded_trial(self.coded[0], names, self.source)
 
@@ -151,9 +187,9 @@ class Study(study.Study):
         Explorer(
             draw,
             "One held-out trial's code, each class's part of the reconstruction, and the residuals.",
-            trial=Control("trial", range(most + 1)),
-            band=Control("band", list(bands), menu=True),
-            n_train=Control("training trials", sizes, start=most),
+            trial=Control("trial", range(most + 1), self.best_and_worst[0], keep=self.best_and_worst),
+            band=Control("band", list(bands), menu=True, keep=list(bands)),
+            n_train=Control("training trials", sizes, start=most, keep=sizes),
         ).show(self.interactive)
 
     def plot_training_sizes(self) -> Figure:

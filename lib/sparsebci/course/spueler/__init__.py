@@ -1,6 +1,6 @@
 """Spüler (2017): spatial filters by regression."""
 
-from . import checks, tables
+from . import steps, tables
 from .study import Study
 
-__all__ = ["Study", "checks", "tables"]
+__all__ = ["Study", "steps", "tables"]

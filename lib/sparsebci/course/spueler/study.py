@@ -18,10 +18,10 @@ from ...plots.differences import show_scores
 from ...plots.display import presented, show_table
 from ...plots.explorers.toy import Control, Explorer, Frame
 from ...plots.style import LABELS
-from .. import study
+from .. import published, study
 from ..people import Data
 from ..printed import paper_table
-from . import claims, figures, protocol, tables
+from . import claims, figures, letters, protocol, tables
 from .toy import noise_reference
 
 # For a published person, a quick run repeats only what the notebook's own experiment is checked against.
@@ -70,6 +70,10 @@ class Study(study.Study):
 
     def first_person(self) -> protocol.Experiment:
         """The first person of Table 1, split in time. The example may be another."""
+        return self._first_person
+
+    @cached_property
+    def _first_person(self) -> protocol.Experiment:
         first = self.groups[0][0]
         return (
             self.experiment
@@ -106,6 +110,23 @@ class Study(study.Study):
     def _rivals(self, table: pd.DataFrame) -> pd.DataFrame:
         return table[table["method"].isin([*protocol.PAPER_FILTERS, "none_lda"])]
 
+    def scores_of(self, outputs: Mapping[str, np.ndarray]) -> pd.DataFrame:
+        """Score each named classifier's outputs for the test trials of `first_person`."""
+        person = self.first_person()
+        table = person.table(outputs).assign(subject="first", source=person.info["description"])
+        return presented(table, show_scores)
+
+    def plot_letters(self, outputs: Mapping[str, np.ndarray]) -> Figure | None:
+        """The published spellers' letters; and first those of `outputs`, if `first_person` used a speller."""
+        person = self.first_person()
+        flashes = self.groups[0][0].load(**self.span).metadata
+        if flashes is not None and {"code", "letter"} <= set(flashes):
+            table = letters.of_one_person(outputs, flashes.iloc[person.test], person.rare[person.test])
+            show_table(table, f"{person.info['description']}. Held-out letters right [95% interval].")
+        if (stored := published.read("replays", "speller")) is None:
+            return None
+        return letters.plot(letters.of_everyone(stored.table), published.PREFIX + stored.table["data"][0])
+
     def plot_evoked(self) -> Figure:
         """The example's single trials and averages."""
         experiment = self.experiment
@@ -113,7 +134,7 @@ class Study(study.Study):
 
     def toy(self) -> None:
         """A wave in one channel, and noise in two."""
-        noise_reference(self.seed).show(self.interactive)
+        noise_reference().show(self.interactive, "spueler_toy_noise_reference")
 
     def plot_filters(self, cca: CCAFilter, ridge: RegressionFilter) -> Figure:
         """The first CCA filters and one ridge filter, each above its pattern."""

@@ -8,10 +8,10 @@ from ...plots.explorers.toy import Control, Explorer, Frame
 from . import figures
 
 
-def noise_reference(seed: int) -> Explorer:
+def noise_reference() -> Explorer:
     """A channel without the wave helps as far as it shares the other's noise."""
     wave = 2 * np.exp(-(((np.arange(200) - 100) / 22) ** 2))
-    hum, own_noise = np.random.default_rng(seed).normal(size=(2, 200))
+    hum, own_noise = np.random.default_rng(0).normal(size=(2, 200))
     weights = np.linspace(-1.5, 1, 26).round(1)
     picture = figures.toy(wave, weights)
 
@@ -28,6 +28,6 @@ def noise_reference(seed: int) -> Explorer:
     return Explorer(
         draw,
         "Two channels' samples with the filter, its output over the true wave, and the error by weight.",
-        weight=Control("weight of channel 2", weights, start=-0.5),
-        shared=Control("correlation of the noises", [0.0, 0.5, 0.8, 0.95, 1.0], start=0.95),
+        weight=Control("weight of channel 2", weights, start=-0.5, keep=[-1, -0.8, 0]),
+        shared=Control("correlation of the noises", [0.0, 0.8, 1.0], start=0.8, keep=[0, 0.8, 1]),
     )

@@ -1,6 +1,6 @@
 """Yong, Ward and Birch (2008): CSP with an l1 penalty."""
 
-from . import checks, figures
+from . import figures, steps
 from .study import Study
 
-__all__ = ["Study", "checks", "figures"]
+__all__ = ["Study", "steps", "figures"]

@@ -17,9 +17,9 @@ from ...methods.yong import YongSCSP
 from ...plots.curves import lead_over_random
 from ...plots.display import by_person, say
 from ...plots.explorers import PathExplorer
-from .. import cue, study, toys
+from .. import cue, published, study, toys
 from ..people import IIA, Data
-from . import claims, figures, protocol, tables
+from . import claims, erd, figures, protocol, tables
 
 SECONDS_AROUND = (1, 0.5)  # shown before the cue and after the window
 
@@ -58,6 +58,13 @@ class Study(study.Study):
     def plot_weights(self, dense: YongSCSP, sparse: YongSCSP) -> Figure:
         """Fig. 1, as stems and on the scalp."""
         return figures.weights(dense, sparse, self.example.info)
+
+    def plot_fading(self) -> Figure:
+        """Fig. 2, for the published run's clearest person."""
+        curves = erd.publish(self.n_jobs) if self.full else None
+        if curves is None and (stored := published.read(self.name, "erd")):
+            curves = stored.table
+        return self.plot_time_course(erd.RHO) if curves is None else erd.plot_clearest(curves)
 
     def plot_time_course(self, rho: float) -> Figure:
         """Fig. 2, for the first person at hand who has time series."""

@@ -1,6 +1,6 @@
 """Zhou (2017): sparse CSP as a semidefinite programme."""
 
-from . import checks, figures
+from . import figures, steps
 from .study import Study
 
-__all__ = ["Study", "checks", "figures"]
+__all__ = ["Study", "steps", "figures"]

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..exercise import close, exercise, expect
-from ..toys import CLASS_1, CLASS_2
+from ...course.exercise import close, exercise, expect
+from ...course.toys import CLASS_1, CLASS_2
 
 
 @exercise("Lower ρ in the toy until the cone touches an axis, or read the curve's height at channel 1.")

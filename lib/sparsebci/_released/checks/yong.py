@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...course.exercise import close, exercise, expect
+from ...course.toys import CLASS_1, CLASS_2, DIRECTIONS
 from ...methods._core.covariances import variances
-from ..exercise import close, exercise, expect
-from ..toys import CLASS_1, CLASS_2, DIRECTIONS
 
 
 @exercise("Raise ρ in the toy one step at a time, and watch the second weight in the caption.")

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...course.exercise import answered, close, exercise, expect
 from ...methods.shin import SRC
-from ..exercise import answered, close, exercise, expect
 
 
 @exercise("Write y = x₀a₀ + x₁a₁ + x₂a₂ with as few atoms as you can, and add up the sizes of the x's.")

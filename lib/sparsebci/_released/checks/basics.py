@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..exercise import close, exercise, expect
+from ...course.exercise import close, exercise, expect
 
 
 @exercise("Power is amplitude squared. Compare the power after with the power before.")

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.linalg import sqrtm
 from sklearn.pipeline import Pipeline
 
+from ...course.exercise import answered, close, exercise, expect
 from ...methods.csp import CSP
 from ...methods.selection import ChannelSelector
-from ..exercise import answered, close, exercise, expect
 
 
 @exercise("The standard error of a proportion p from n trials is sqrt(p * (1 - p) / n).")

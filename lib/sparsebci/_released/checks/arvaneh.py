@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..exercise import answered, close, exercise, expect
+from ...course.exercise import answered, close, exercise, expect
 
 
 @exercise("Divide the sum of the absolute values by the Euclidean length.")

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.linear_model import Ridge
 from sklearn.metrics import balanced_accuracy_score
 
-from ..exercise import answered, close, exercise, expect
+from ...course.exercise import answered, close, exercise, expect
 
 
 @exercise("The output is s + n + w(2n + e). Write down the variance of all but s, and minimise it over w.")
