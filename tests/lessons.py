@@ -27,6 +27,15 @@ def run_experiment(number, **parameters):
     return variables
 
 
+def by_a_plain_loop(study, methods):
+    """Each scikit-learn pipeline's accuracy on the example's splits, without the protocols' shortcuts."""
+    (X, y), accuracy = study.experiment_data(), {}
+    for name, model in methods.items():
+        right = [model.fit(X[train], y[train]).predict(X[test]) == y[test] for train, test in study.splits()]
+        accuracy[name] = 100 * np.concatenate(right).mean()
+    return accuracy
+
+
 def own(table):
     """The rows that this run computed."""
     return table[table["source"].str.startswith("This run")]

@@ -72,13 +72,6 @@ def test_what_a_lesson_builds_agrees_with_the_library_and_decodes(number, real_d
         variables = run_experiment(number)
     notes = [call.kwargs["metadata"]["sparsebci"] for call in show.call_args_list if call.kwargs]
     assert notes == [{"agrees": True}]
-    if number == "05":
-        ours, published = (
-            variables["study"].scores_of(variables["outputs"]),
-            variables["study"].results("scores"),
-        )
-        rows = published[published["subject"] == "ACS"].groupby("method")["auc"].first()
-        np.testing.assert_allclose(ours["auc"], rows[["none", "ridge", "cca", "none_lda"]], atol=0.5)
-    else:
+    if number != "05":  # which has AUCs, and a test of its own
         right = variables["right"]
         assert min(np.mean(each) for each in (right.values() if number != "00" else [right])) > 0.6

@@ -5,9 +5,13 @@ from functools import partial
 
 import numpy as np
 import pytest
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.svm import SVC
 
-from lessons import drowned_sources, outcome, own, results_of, run_experiment, shuffled, verdict
-from sparsebci import ArvanehSCSP, ChannelSelector, load
+from lessons import by_a_plain_loop, drowned_sources, outcome, own, results_of, shuffled, verdict
+from sparsebci import CSP, ArvanehSCSP, ChannelSelector, load
 from sparsebci.course.arvaneh import Study, checks, figures, protocol, tables
 from sparsebci.evaluation import compare_selectors
 from sparsebci.evaluation.folds import both_ways
@@ -61,11 +65,24 @@ def test_the_criteria_see_the_counts_that_the_path_skips(real_data):
     assert on_the_path < scored == set(range(min(on_the_path), 23))
 
 
-def test_the_notebooks_experiment_gives_the_persons_row_beside_the_printed_one(real_data):
-    notebook = run_experiment("02")
-    criteria = own(notebook["study"].results("criteria"))
+def test_plain_pipelines_give_the_persons_row_beside_the_printed_one(real_data):
+    study = Study(n_jobs=1)
+    grid = {"C": [1, 10, 0.1], "gamma": [1, 0.1, 10]}
+    chain = make_pipeline(
+        CSP(normalize_trace=True, transform_into="variance"),
+        StandardScaler(),
+        FunctionTransformer(lambda F: F / np.sqrt(F.shape[1])),  # one gamma for any count
+        GridSearchCV(SVC(), grid, scoring=lambda fit, X, y: (fit.predict(X) == y).sum()),
+    )
+    methods = {
+        "all channels": chain,
+        "C3, Cz, C4": make_pipeline(ChannelSelector(n_channels=3, available=["C3", "Cz", "C4"]), chain),
+        "SCSP1": make_pipeline(ChannelSelector("arvaneh", "best", classifier="svm"), chain),
+        "SCSP2": make_pipeline(ChannelSelector("arvaneh", "fewest", classifier="svm"), chain),
+    }
+    criteria = own(study.results("criteria"))
     table = criteria.set_index("method")["accuracy"].rename(protocol.COLUMNS)
-    assert notebook["accuracy"] == pytest.approx(table.to_dict())
+    assert by_a_plain_loop(study, methods) == pytest.approx(table.to_dict())
     ours, theirs = tables.results_table(criteria).to_dict("records")
     assert ours["SCSP1"].startswith(f"{table['SCSP1']:.1f} [")
     assert (theirs["subject"], theirs["SCSP2"], theirs["SCSP2 channels"]) == ("paper's A9", "93.8", "5")

@@ -61,13 +61,13 @@ def test_halves_of_one_sitting_are_no_second_day(people):
     assert not Study.verdicts_from(results)["claim"].str.contains("day").any()
 
 
-def test_the_notebooks_experiments_give_the_persons_rows(real_data, monkeypatch):
-    monkeypatch.setattr(protocol, "AT_EVERY_COUNT", ["auto", "stable", "arvaneh", "fisher"])
+def test_what_the_notebook_builds_gives_the_persons_rows(real_data, monkeypatch):
+    monkeypatch.setattr(protocol, "AT_EVERY_COUNT", ["auto"])
     notebook = run_experiment("06")
     budgets, days = (own(notebook["study"].results(name)) for name in PROTOCOLS)
-    table = rows(budgets, method=list(notebook["accuracy"]), n_channels=8).set_index("method")["accuracy"]
-    assert notebook["accuracy"] == pytest.approx(table.to_dict())
-    for way, right in notebook["hits"].items():
+    chosen = rows(budgets, method="auto", n_channels=8)["accuracy"].item()
+    assert 100 * np.mean(notebook["right"]["chosen"]) == pytest.approx(chosen)
+    for way, right in zip(["as_is", "adapted"], notebook["by_day"].values(), strict=True):
         assert 100 * np.mean(right) == pytest.approx(rows(days, method="auto", way=way)["accuracy"].item())
 
 

@@ -5,9 +5,10 @@ from functools import partial
 import mne
 import numpy as np
 import pytest
+from sklearn.pipeline import make_pipeline
 
 from lessons import outcome, own, results_of, run_experiment, shuffled, verdict
-from sparsebci import CSP
+from sparsebci import CSP, SRC, FFTFeatures
 from sparsebci.course.shin import Study, checks, protocol
 from sparsebci.evaluation.folds import rows
 from sparsebci.evaluation.verdicts import CANT_TELL, NO, NOT_REPRODUCED, REPRODUCED, YES
@@ -72,8 +73,11 @@ def notebook():
 def test_the_notebooks_experiment_and_compare_give_the_persons_row(notebook):
     study = notebook["study"]
     scores = rows(own(study.results("scores")), training="50", method=list(protocol.CLASSIFIERS))
-    assert list(notebook["accuracy"].values()) == pytest.approx(scores["accuracy"].tolist())
-    assert study.compare(notebook["methods"])["hits"].tolist() == scores["hits"].tolist()
+    assert [100 * np.mean(right) for right in notebook["right"].values()] == pytest.approx(
+        scores["accuracy"].tolist()
+    )
+    model = make_pipeline(notebook["csp"], FFTFeatures(study.trials.sfreq), SRC())
+    assert study.compare({"SRC": model})["hits"].item() == scores["hits"].iloc[0]
 
 
 def test_the_dictionary_is_that_of_the_readers_csp(notebook):

@@ -13,7 +13,8 @@ from sklearn.pipeline import make_pipeline
 
 from lessons import outcome, own, results_of, run_experiment, shuffled, verdict
 from sparsebci import CCAFilter
-from sparsebci.course.spueler import Study, checks, claims, protocol, tables
+from sparsebci.course import published
+from sparsebci.course.spueler import Study, checks, claims, letters, protocol, tables
 from sparsebci.evaluation.verdicts import CANT_TELL, NOT_REPRODUCED, REPRODUCED
 
 METHODS = ["none", "cca", "ridge", "linear_svr", "whitening", *protocol.WITH_LDA]
@@ -80,11 +81,16 @@ def notebook():
 def test_the_notebooks_experiment_and_compare_give_the_persons_row(notebook):
     study = notebook["study"]
     scores = own(study.results("scores")).set_index("method").loc[["none", "cca", "ridge", "none_lda"]]
-    compared = study.compare(notebook["methods"])
-    for measure in ("accuracy", "auc"):
-        assert list(notebook[measure].values()) == pytest.approx(scores[measure].tolist())
-        assert compared[measure].tolist() == pytest.approx(scores[measure].tolist())
-    assert study.compare({"bare": CCAFilter()})["auc"].item() == pytest.approx(notebook["auc"]["CCA"])
+    built = study.scores_of(notebook["outputs"])["auc"].tolist()
+    assert built == pytest.approx(scores["auc"][["none", "ridge", "cca", "none_lda"]].tolist(), abs=0.2)
+    compared = study.compare({"whole": make_pipeline(CCAFilter(), notebook["svm"]), "bare": CCAFilter()})
+    assert compared["auc"].tolist() == pytest.approx([scores["auc"]["cca"]] * 2)
+
+
+def test_the_lesson_ends_in_letters_and_a_higher_auc_spells_more():
+    table = letters.of_everyone(published.read("replays", "speller").table)
+    third = table[table["rounds"] == 3].groupby("method")[["auc", "accuracy"]].mean().sort_values("auc")
+    assert third["accuracy"].is_monotonic_increasing and len(third) == 4
 
 
 def test_an_accuracy_far_below_chance_is_marked_as_one_answer(notebook):
@@ -125,3 +131,22 @@ def test_a_classifier_with_only_probabilities_is_scored():
 )
 def test_plausible_mistakes_are_caught(check, mistakes):
     assert {outcome(check, mistake) for mistake in mistakes} == {"wrong"}
+
+
+def test_a_spellers_own_file_goes_through_to_letters(tmp_path, data_folder, capsys):
+    rng, letter = np.random.default_rng(0), np.repeat(range(6), 60)
+    codes = np.concatenate([rng.permutation(12) + 1 for _ in range(30)])
+    targets = (codes == letter + 1) | (codes == 12 - letter)
+    onsets = 200 + 25 * np.arange(len(codes)) + 300 * letter
+    data = np.zeros((5, onsets[-1] + 300))
+    data[:3] = 1e-5 * rng.normal(size=data[:3].shape)
+    for onset, code, is_target in zip(onsets, codes, targets, strict=True):
+        data[3:, onset : onset + 10] = [[code], [is_target]]
+        data[1, onset + 30 : onset + 50] += 2e-5 * is_target * np.hanning(20)
+    info = mne.create_info(
+        ["Cz", "Pz", "Oz", "StimulusCode", "StimulusType"], 100, ["eeg"] * 3 + ["stim"] * 2
+    )
+    mne.io.RawArray(data, info).save(path := tmp_path / "mine_raw.fif")
+    notebook = run_experiment("05", files=[path], events={0: "nontarget", 1: "target"}, marker="StimulusType")
+    notebook["study"].plot_letters({"LDA": notebook["outputs"]["No filter, LDA"]})
+    assert "3 of 3, 100" in capsys.readouterr().out

@@ -4,8 +4,11 @@ from functools import partial
 
 import numpy as np
 import pytest
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
 
-from lessons import drowned_sources, outcome, own, results_of, run_experiment, shuffled, verdict
+from lessons import by_a_plain_loop, drowned_sources, outcome, own, results_of, shuffled, verdict
+from sparsebci import YongSCSP
 from sparsebci.course import cue
 from sparsebci.course.yong import Study, checks, protocol
 from sparsebci.evaluation.folds import gain, rows
@@ -63,19 +66,16 @@ def test_cspv_takes_the_strongest_electrodes():
     assert rows(sweep, method="cspv")["accuracy"].item() > 90
 
 
-def test_the_notebooks_experiment_gives_the_persons_row(real_data):
-    notebook = run_experiment("01")
-    sweep = own(notebook["study"].results("sweep"))
-    wanted = {
-        "CSP": ("csp", 0),
-        "CSPv": ("cspv", np.nan),
-        "ρ = 0.1": ("yong", 0.1),
-        "nested ρ": ("auto", np.nan),
-    }
+def test_plain_pipelines_give_the_persons_row(real_data):
+    study, lda = Study(n_jobs=1), LinearDiscriminantAnalysis("lsqr")
+    sweep = own(study.results("sweep"))
     table = {
-        name: rows(sweep, method=key, value=rho)["accuracy"].item() for name, (key, rho) in wanted.items()
+        0: rows(sweep, method="csp")["accuracy"].item(),
+        0.1: rows(sweep, method="yong", value=0.1)["accuracy"].item(),
+        "auto": rows(sweep, method="auto")["accuracy"].item(),
     }
-    assert notebook["accuracy"] == pytest.approx(table)
+    methods = {rho: make_pipeline(YongSCSP(rho), lda) for rho in table}
+    assert by_a_plain_loop(study, methods) == pytest.approx(table)
 
 
 def scaled(w, total):

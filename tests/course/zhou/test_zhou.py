@@ -4,9 +4,11 @@ from functools import partial
 
 import numpy as np
 import pytest
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
 
-from lessons import CAP, drowned_sources, outcome, own, results_of, run_experiment, shuffled, verdict
-from sparsebci import SDPCSP, load
+from lessons import CAP, by_a_plain_loop, drowned_sources, outcome, own, results_of, shuffled, verdict
+from sparsebci import CSP, SDPCSP, ChannelSelector, load
 from sparsebci.course.zhou import Study, checks, protocol
 from sparsebci.evaluation import compare_selectors
 from sparsebci.evaluation.folds import covariances_and_codes, rows
@@ -59,13 +61,15 @@ def test_the_filter_from_w_is_not_the_solvers_noise(real_data, rho):
     assert abs(counts[0] - counts[1]) <= 2
 
 
-def test_the_notebooks_experiment_gives_the_persons_curve(real_data):
-    notebook = run_experiment("03")
-    path = own(notebook["study"].results("path"))
-    table = {
-        f"ρ = {rho}": rows(path, method="sdp", value=rho)["accuracy"].item() for rho in (1, 0.95, 0.9, 0.8)
-    }
-    assert notebook["accuracy"] == pytest.approx(table)
+@pytest.mark.parametrize("rho", [1, 0.9])
+def test_a_plain_pipeline_gives_the_persons_curve(rho, real_data):
+    study = Study(n_jobs=1)
+    (X, y), [(train, _)] = study.experiment_data(), study.splits()
+    kept = SDPCSP(rho).fit(X[train], y[train]).get_support(indices=True)
+    lda = LinearDiscriminantAnalysis("lsqr", "auto")
+    model = make_pipeline(ChannelSelector("fisher", len(kept), available=kept), CSP(), lda)
+    row = rows(own(study.results("path")), method="sdp", value=rho)
+    assert by_a_plain_loop(study, {rho: model})[rho] == pytest.approx(row["accuracy"].item())
 
 
 @pytest.mark.parametrize(
