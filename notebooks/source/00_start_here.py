@@ -60,9 +60,8 @@ from sparsebci.course.basics import Study, steps
 
 mne.set_log_level("error")
 
-study = Study(
-    dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
-)
+settings = dataset, subjects, mode, seed, interactive, files, events, band, window
+study = Study(*settings, n_jobs, task)
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 1. From a file to trials

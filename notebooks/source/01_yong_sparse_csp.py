@@ -55,9 +55,8 @@ import numpy as np
 from sparsebci import CSP, YongSCSP, course
 from sparsebci.course.yong import Study, figures, steps
 
-study = Study(
-    dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
-)
+settings = dataset, subjects, mode, seed, interactive, files, events, band, window
+study = Study(*settings, n_jobs, task, recompute=False)
 
 # %%
 study.headline()

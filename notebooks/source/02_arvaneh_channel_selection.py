@@ -55,9 +55,8 @@ import numpy as np
 from sparsebci import CSP, ArvanehSCSP, ChannelSelector, course
 from sparsebci.course.arvaneh import Study, figures, steps
 
-study = Study(
-    dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
-)
+settings = dataset, subjects, mode, seed, interactive, files, events, band, window
+study = Study(*settings, n_jobs, task, recompute=False)
 
 # %%
 study.headline()
@@ -469,16 +468,13 @@ figures.beside_the_paper(criteria)
 # %%
 study.tables_3_and_4()
 
-# %% [markdown] slideshow={"slide_type": "slide"}
+# %% [markdown]
 # ### Figs. 3 and 4: the filters on the scalp
 #
 # The paper finds CSP's weights scattered, and SCSP1's gathered over the motor areas.
 
-# %% slideshow={"slide_type": "-"}
+# %%
 figures.filters(criteria, study.caps)
-
-# %% [markdown] slideshow={"slide_type": "notes"}
-# These are filters, so a small weight far away may only cancel noise. Look at where the largest lies.
 
 # %% [markdown]
 # Dots mark the weights that are not zero. A small weight far from the motor areas may only cancel noise. But if the largest lies there, the filter is listening there.

@@ -56,9 +56,8 @@ import numpy as np
 from sparsebci import CSP, SDPCSP, course
 from sparsebci.course.zhou import Study, figures, steps
 
-study = Study(
-    dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
-)
+settings = dataset, subjects, mode, seed, interactive, files, events, band, window
+study = Study(*settings, n_jobs, task, recompute=False)
 
 # %%
 study.headline()
@@ -236,7 +235,7 @@ cp.Problem(cp.Minimize(cost), [cp.sum(x) == 1, x[0] >= 2]).solve(solver="CLARABE
 print(x.value.round(2))
 
 # %% [markdown] slideshow={"slide_type": "slide"}
-# Do the same for equation 3. You need `cp.Variable(A.shape, symmetric=True)`, `cp.trace`, and `W >> 0` for $W \succeq 0$.
+# Now write equation 3 in CVXPY. You need `cp.Variable(A.shape, symmetric=True)`, `cp.trace`, and `W >> 0` for $W \succeq 0$.
 
 
 # %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
@@ -333,7 +332,7 @@ course.beside_the_library(
 
 # %% [markdown]
 # A general solver treats every entry of $W$ as an unknown, and its time soars with the number of electrodes. The library alternates two cheap steps: it shrinks $W$ towards
-# zero, and moves it back among the allowed matrices. It stops when it can prove that it is within 0.1% of the minimum. It then makes the filter sparser still, by sliding along
+# zero, and moves it back among the allowed matrices. It stops when it can prove that it is within 0.1% of the minimum. It then makes the filter sparser still, by a **descent** along
 # the cone's edge. On twelve electrodes that saves little time; [Solvers](../docs/solvers.md) has the figures for a dense cap.
 #
 # **Does it classify?** The filters only choose. We fit plain CSP on the montage, and classify with LDA. **Shrinkage** pulls LDA's covariance towards its diagonal, which steadies it when trials are few.

@@ -54,9 +54,8 @@ import numpy as np
 from sparsebci import CSP, SRC, FFTFeatures, course
 from sparsebci.course.shin import Study, figures, steps, tables
 
-study = Study(
-    dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
-)
+settings = dataset, subjects, mode, seed, interactive, files, events, band, window
+study = Study(*settings, n_jobs, task, recompute=False)
 
 # %%
 study.headline()
@@ -262,7 +261,7 @@ for name, residual in zip(names, residuals(A, classes, x, y), strict=True):
 
 # %% slideshow={"slide_type": "fragment"} tags=["build", "exercise"]
 def src(train, classes, test):
-    """`train` and `test` are features, a row a trial. Returns the test trials' classes."""
+    """`train` and `test` have a row of features a trial. Returns test's classes."""
     # BEGIN SOLUTION
     A = unit_length(train).T
     codes = [(sparse_code(A, y), y) for y in unit_length(test)]

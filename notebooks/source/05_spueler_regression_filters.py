@@ -54,20 +54,8 @@ import numpy as np
 from sparsebci import CCAFilter, ERPFeatures, RegressionFilter, course
 from sparsebci.course.spueler import Study, steps, tables
 
-study = Study(
-    dataset,
-    subjects,
-    mode,
-    seed,
-    interactive,
-    files,
-    events,
-    band,
-    window,
-    n_jobs,
-    task,
-    marker,
-)
+settings = dataset, subjects, mode, seed, interactive, files, events, band, window
+study = Study(*settings, n_jobs, task, marker, recompute=False)
 
 # %%
 study.headline()
@@ -278,9 +266,8 @@ cca_filter = steps.check_cca_filter(cca_filter)
 # Ridge and CCA are nearly one method. Ridge splits the EEG into CCA's signals, turns each down by its $\rho^2$, and puts them back together.
 
 # %% slideshow={"slide_type": "-"}
-print(
-    f"The best single channel: ρ² = {max(evoked_share(w, X, Y) for w in np.eye(len(X))):.4f}"
-)
+alone = max(evoked_share(w, X, Y) for w in np.eye(len(X)))
+print(f"The best single channel: ρ² = {alone:.4f}")
 for number, w in enumerate(cca_filter(X, Y)[:3], 1):
     kept = np.std(w @ W @ X) / np.std(w @ X)
     print(
@@ -430,19 +417,22 @@ study.findings()
 # %% [markdown]
 # [Verdicts](../docs/verdicts.md) has every claim, and the rule.
 
-# %% [markdown] slideshow={"slide_type": "slide"}
+# %% [markdown]
 # ## 6. From AUC to letters
 #
 # In a **speller**, the rows and columns of a grid of letters flash in turn; one flash of each is a **round**. The letter is where the row and the column with the largest summed scores cross.
+
+# %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
+# ### From AUC to letters
 
 # %% slideshow={"slide_type": "-"}
 study.plot_letters(outputs)
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# A few points of AUC are worth whole rounds. The next class replays this, flash by flash.
+# In a speller, a round flashes each row and column once. A few points of AUC are worth whole rounds. The next class replays this, flash by flash.
 
 # %% [markdown]
-# In the published run, a better AUC buys the same letters in fewer rounds. With enough rounds, averaging makes up for most of the difference. Chance is one in the number of letters. [Lesson 07](07_speller_and_cursor.ipynb) replays it, flash by flash.
+# In the published run, several points of AUC buy the same letters in fewer rounds; a gap of one point is too small to show. With enough rounds, averaging makes up for most of the difference. Chance is one in the number of letters. [Lesson 07](07_speller_and_cursor.ipynb) replays it, flash by flash.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Summary

@@ -53,9 +53,8 @@ import numpy as np
 from sparsebci import CSP, ChannelSelector, course
 from sparsebci.course.electrodes import Study, figures, recommend, steps
 
-study = Study(
-    dataset, subjects, mode, seed, interactive, files, events, band, window, n_jobs, task
-)
+settings = dataset, subjects, mode, seed, interactive, files, events, band, window
+study = Study(*settings, n_jobs, task, recompute=False)
 
 # %%
 study.headline()
@@ -139,9 +138,10 @@ print(
     geometric_mean(coughs)[0, 0].round(6),
 )
 
-# %% [markdown] slideshow={"slide_type": "slide"}
+# %% [markdown]
 # ## 2. Drop the electrode that is missed least
-#
+
+# %% [markdown] slideshow={"slide_type": "slide"}
 # ### Step 3: how far apart are the classes?
 #
 # In lesson 00 a CSP filter had a share. Here $\lambda$ is its ratio: its variance in one class over that in the other. `eigvalsh(S1, S2)` gives them all. A ratio of 1 tells nothing, and 2 tells as much as ½. So we add up their squared logarithms, which gives the
@@ -274,18 +274,15 @@ figures.accuracy_by_count(budgets)
 # The curves rise steeply and then flatten, and all meet at the whole cap. Choosing matters most when few are kept.
 
 # %% [markdown]
-# Beside `auto` stand the selectors of lessons 01 to 03, and `stable`, our own for few trials. **Fisher's criterion** scores each electrode alone. A **montage** is a set of electrodes; the fixed one has eight around C3 and C4, and never looks at the data.
+# Beside `auto` stand lesson 02's selector, and `stable`, our own for few trials. **Fisher's criterion** scores each electrode alone. A **montage** is a set of electrodes; the fixed one has eight around C3 and C4, and never looks at the data.
 #
 # In the published run the curves rise steeply through the first few electrodes, and then flatten. So choosing well matters most when few are kept.
 
-# %% [markdown] slideshow={"slide_type": "slide"}
+# %% [markdown]
 # People differ far more than selectors do. So this figure is **paired**: it subtracts the accuracy that each person has with eight random electrodes.
 
-# %% slideshow={"slide_type": "-"}
+# %%
 study.plot_leads(budgets, against="random")
-
-# %% [markdown] slideshow={"slide_type": "notes"}
-# Random electrodes are a stronger rival than they sound. A rhythm spreads over much of the scalp.
 
 # %% [markdown]
 # A selector has earned its keep where its bar clears zero. Random electrodes are a stronger rival than they sound: a rhythm spreads over much of the scalp, and CSP can dig it out of almost any eight.

@@ -114,3 +114,18 @@ def test_values_show_once_and_only_at_the_end_of_a_cell():
             assert len(captured.outputs) == count
     finally:
         InteractiveShell.clear_instance()
+
+
+@pytest.mark.parametrize(
+    ("settings", "computes"),
+    [({}, False), ({"window": (1, 2)}, True), ({"subjects": [2]}, True), ({"dataset": "simulated"}, True)],
+)
+@pytest.mark.parametrize("with_data", [True, False])
+def test_a_lesson_recomputes_only_what_the_reader_has_asked_for(
+    settings, computes, with_data, after_publishing, request
+):
+    if not with_data:
+        request.getfixturevalue("data_folder")
+    sources = Small(recompute=False, n_jobs=1, **settings).results("regions")["source"]
+    assert sources.str.startswith("This run").any() == computes
+    assert sources.str.startswith("Published run").any()

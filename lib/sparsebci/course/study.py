@@ -90,6 +90,9 @@ class Study:
         PhysioNet's: ``"imagery-rest"``, ``"left-right"`` or ``"fists-feet"``.
     marker : str, optional
         The channel or state of `files` that holds the events, as for `read_recording`.
+    recompute : bool
+        If false, a quick run with the default data and settings gives the published `results` alone. It
+        would only add a person who is among them already, or a simulated one.
 
     Attributes
     ----------
@@ -126,6 +129,8 @@ class Study:
         n_jobs: int | None = -1,
         task: str | None = None,
         marker: str | None = None,
+        *,
+        recompute: bool = True,
     ) -> None:
         self.full, self.seed, self.interactive, self.n_jobs = is_full(mode), seed, interactive, n_jobs
         self.band, self.window, self.task = tuple(band or self.band), tuple(window or self.window), task
@@ -136,6 +141,7 @@ class Study:
         self.first = self._example_recording()
         self.example: mne.BaseEpochs = self.first.load(**self.span)
         self.source = self.example.info["description"] or describe([self.first])
+        self._recomputes = recompute or dataset != "auto"
         self._own: dict[str, pd.DataFrame] = {}
         chosen = subjects is None and self.first.name in self.data.clearest
         say(self._introduction(mode, chosen), {"sparsebci": {"simulated": self.first.simulated}})
@@ -290,7 +296,7 @@ class Study:
             the `side_protocols` have published rows only.
         """
         check_choice("name", name, list(self.protocols()))
-        if name in self.side_protocols and self._would_only_repeat(name):
+        if self._leaves_to_the_published(name):
             return _labelled(self._published[name].table)
         if name not in self._own:
             self._own[name] = self._compute(name)
@@ -478,6 +484,13 @@ class Study:
             return pd.DataFrame()
         found = rows(stored.table, dataset=group[0].dataset, subject=[each.name for each in group])
         return _labelled(found[found["data"].str.startswith(describe(group).partition("(")[0])])
+
+    def _leaves_to_the_published(self, name: str) -> bool:
+        if self._would_only_repeat(name):
+            return name in self.side_protocols or not self._recomputes
+        stored = self._published.get(name)
+        as_published = stored is not None and stored.settings == self._settings
+        return self._picked and self.first.simulated and as_published and not self._recomputes
 
     def _would_only_repeat(self, name: str) -> bool:
         """Whether a quick run picked someone who is in the published table, with the same settings."""

@@ -87,10 +87,10 @@ def test_the_notebooks_experiment_and_compare_give_the_persons_row(notebook):
     assert compared["auc"].tolist() == pytest.approx([scores["auc"]["cca"]] * 2)
 
 
-def test_the_lesson_ends_in_letters_and_a_higher_auc_spells_more():
+def test_the_lesson_ends_in_letters_and_the_filters_with_a_higher_auc_spell_more():
     table = letters.of_everyone(published.read("replays", "speller").table)
-    third = table[table["rounds"] == 3].groupby("method")[["auc", "accuracy"]].mean().sort_values("auc")
-    assert third["accuracy"].is_monotonic_increasing and len(third) == 4
+    third = table[table["rounds"] == 3].groupby("method")[["auc", "accuracy"]].mean()
+    assert (third.loc[["none", "ridge", "cca"]].diff().dropna() > 2).all(axis=None)
 
 
 def test_an_accuracy_far_below_chance_is_marked_as_one_answer(notebook):
