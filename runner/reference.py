@@ -14,6 +14,7 @@ MODULES = [
     "sparsebci",
     "sparsebci.data",
     "sparsebci.evaluation",
+    "sparsebci.course",
     "sparsebci.tool.decoder",
     # These hold what the estimators inherit.
     "sparsebci.methods._core.base",

@@ -23,6 +23,8 @@
 # You will read a recording, and build the method on which the next lessons rest: **common spatial patterns (CSP)**. You need NumPy,
 # and linear algebra up to eigenvectors. You need nothing about EEG.
 #
+# **What we find.** A weighted sum of electrodes can show a rhythm that each of them alone hides. And one slip in the testing makes pure noise look like a perfect BCI.
+#
 # *H. Ramoser, J. Müller-Gerking and G. Pfurtscheller, [Optimal spatial filtering of single trial EEG during imagined hand
 # movement](https://scholar.google.com/scholar?q=%22Optimal+spatial+filtering+of+single+trial+EEG+during+imagined+hand+movement%22),
 # IEEE Transactions on Rehabilitation Engineering 8(4), 2000.*

@@ -578,4 +578,6 @@ course.plot_differences(study.compare({"all channels": chain, "mine": mine}))
 #   Fisher's criterion and mutual information what SCSP gets: each trial divided by its total power.
 # - **The motor strip** is the rows FC to CP without their temporal ends. We compare the share of the filters' absolute weights on it. It is 17
 #   of IIa's 22 electrodes, so this test is weak.
+# - **Close calls.** Leaving out one person often turns three lines: SCSP1 against all channels, SCSP against CSP's largest weights, and against
+#   mutual information on normalised input.
 # - **B1 to B5** are taken to be IVa's aa, al, av, aw and ay; the paper does not say.

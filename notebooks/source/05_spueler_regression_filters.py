@@ -475,6 +475,7 @@ course.plot_differences(study.compare({"Ridge": paper, "mine": mine}), measure="
 # - **The verdicts turn on the measure.** They are in accuracy, by the rank-sum test, as in the paper. But with one target in six, always
 #   answering "no" scores 83.3%, which leaves less room than the paper had. In AUC the gains are larger; it stands beside each verdict.
 # - **Intervals** of the paper's claims are the rank-sum test's, which hold zero when that test finds nothing. Our own questions are paired.
+# - **Close calls.** Ridge's and linear SVR's leads over no filter lie on either side of p = 0.05, and leaving out one person often turns them.
 # - **Rate.** Recordings at 256 Hz or more are decimated towards 128 Hz before the filter, since a regression's time grows with the samples.
 # - **Standardising.** We standardise the regressions' inputs and targets, so that their default settings do not
 #   depend on the unit. The paper does not say what it did, and an RBF kernel is sensitive to that.

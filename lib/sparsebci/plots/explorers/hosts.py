@@ -58,7 +58,13 @@ class Drawn(Generic[Choice]):
         self._widget: Widget | None = None
 
     def figure(self) -> Figure:
-        """The still picture at the reader's choice."""
+        """Draw the still picture.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            At the reader's choice.
+        """
         raise NotImplementedError
 
     def _caption(self) -> str:
@@ -68,7 +74,13 @@ class Drawn(Generic[Choice]):
         raise NotImplementedError
 
     def widget(self) -> Widget:
-        """The live picture. All its views share one choice."""
+        """Make the live picture for a notebook.
+
+        Returns
+        -------
+        ipywidgets.Widget
+            All its views share one choice.
+        """
         if self._widget is None:
             kind = _widget_class(self._script, self._styles)
             self._widget = kind(payload=self._payload(), choice=self.choice, alt=self.alt)
@@ -76,7 +88,13 @@ class Drawn(Generic[Choice]):
         return self._widget
 
     def html(self) -> str:
-        """The live picture for any web page, with nothing to load. Only `alt` shows if scripts are off."""
+        """Make the live picture for any web page.
+
+        Returns
+        -------
+        str
+            HTML with nothing to load. Only `alt` shows if scripts are off.
+        """
         script = _joined(self._script).replace("export default", "const picture =") + _START % self._script
         return (
             f'<div data-sparsebci-payload="{self._payload()}" data-script="{self._script}" '
