@@ -403,7 +403,7 @@ figures.rho_trade_off(sweep)
 # %% [markdown]
 # People differ far more than methods do. So the middle panel is **paired**: it subtracts each person's own CSP accuracy before it averages.
 # In the published run, accuracy holds until about ρ = 0.05, when most electrodes have gone, and then falls. The **second filter**, quiet in
-# class 2, is one that the authors tried and discarded.
+# class 2, is one that the authors tried and discarded. **Largest CSP weights** is CSPv with as many electrodes as the sparse filter keeps.
 
 # %% [markdown] slideshow={"slide_type": "slide"} tags=["slide-only"]
 # ### One person at a time

@@ -68,6 +68,7 @@ def assert_same_results(study_class, ours, theirs):
 
 def published_for(lesson, subject):
     names = [path.name.partition(".")[0] for path in (COURSE / lesson / "published").iterdir()]
+    names = [name for name in names if name != "erd"]  # of another task, and recomputed in test_erd.py
     return {name: rows(study_of(lesson).published_results(name), subject=subject) for name in names}
 
 

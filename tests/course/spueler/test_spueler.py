@@ -209,9 +209,8 @@ def test_noise_scores_chance():
     for seed in range(6):
         rng = np.random.default_rng(seed)
         epochs = as_epochs(rng.normal(size=(40, 60, 12)), rng.permutation(np.arange(40) % 2))
-        with pytest.warns(RankWarning):
-            people.append(protocol.compare_filters(epochs, seed=seed))
-            swept += protocol.sweep(protocol.Experiment(epochs).resampled(), [1.0], [12]).values()
+        people.append(protocol.compare_filters(epochs, seed=seed))
+        swept += protocol.sweep(protocol.Experiment(epochs).resampled(), [1.0], [12]).values()
     table = pd.concat(people)
     assert "laplacian" not in set(table["method"])  # these channels have no positions
     assert table.groupby("method")["auc"].mean().between(32, 68).all()

@@ -62,7 +62,13 @@ class LinkedViews(Drawn[Choice]):
         return [self._person.info["ch_names"][index] for index in np.flatnonzero(self.filters.any(axis=0))]
 
     def figure(self) -> Figure:
-        """The still picture at the reader's choice."""
+        """Draw the still picture.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            At the reader's choice.
+        """
         return still_picture(self.scene, self.choice)
 
     def _caption(self) -> str:
