@@ -61,7 +61,9 @@ def test_halves_of_one_sitting_are_no_second_day(people):
     assert not Study.verdicts_from(results)["claim"].str.contains("day").any()
 
 
-def test_what_the_notebook_builds_gives_the_persons_rows(real_data):
+def test_what_the_notebook_builds_gives_the_persons_rows(real_data, monkeypatch):
+    # The fixture `people` shortens this list for the whole module, and the notebook draws all of it.
+    monkeypatch.setattr(protocol, "AT_EVERY_COUNT", ["auto", "stable", "arvaneh", "fisher", "random"])
     notebook = run_experiment("06", subjects=[9])
     budgets, days = (own(notebook["study"].results(name)) for name in PROTOCOLS)
     chosen = rows(budgets, method="auto", n_channels=8)["accuracy"].item()
