@@ -19,6 +19,7 @@ from ..methods._core.covariances import restrict, variances
 from ..methods._core.scoring import predict_by_lda, predict_with
 from ..plots.display import show_table
 from ..plots.explorers import PathExplorer
+from .study import THIS_RUN
 
 Solver = Callable[[np.ndarray, np.ndarray, float], ArrayLike]
 LEAST_OWN_POWER = 1e-5  # a channel with less is a mixture of others, which a plain solver can't take
@@ -166,7 +167,7 @@ def explore_path(
             tally.add((value,), test, predicted)
     path = [_filters(solve, covariances, y, value) for value in values]
     densest = int(np.argmax([each.any(axis=0).sum() for each in path]))
-    source, table = f"This run: {data.info['description']}", tally.table()
+    source, table = f"{THIS_RUN}{data.info['description']}", tally.table()
     table = table.assign(source=source, subject="the example", baseline=table["accuracy"][densest])
     table = table.assign(filters=path, patterns=[each @ covariances.mean(axis=0) for each in path])
     return PathExplorer(

@@ -17,8 +17,8 @@ from ...evaluation.subjects import over_subjects
 from ...plots.display import say
 from .. import published
 from . import figures, protocol
+from .protocol import RHO
 
-RHO = 0.1
 WINDOW = (0, 3.5)
 SPAN: dict[str, Any] = {"band": (8, 35), "tmin": -1, "tmax": 4}
 STEP_SECONDS = 0.1
@@ -37,7 +37,7 @@ def publish(n_jobs: int | None) -> pd.DataFrame | None:
     if not (people and (folder := published.destination())):
         return None
     table = over_subjects(average_power, people, window=SPAN, n_jobs=n_jobs).assign(data=describe(people))
-    settings = {"rho": RHO, "window": list(WINDOW), "band": [8, 35], "task": "left-right"}
+    settings = {"rho": RHO, "window": list(WINDOW), "band": list(SPAN["band"]), "task": "left-right"}
     published.write(folder, "yong", "erd", published.Published(table, {}, settings))
     return table
 

@@ -64,7 +64,7 @@ class Study(study.Study):
         curves = erd.publish(self.n_jobs) if self.full else None
         if curves is None and (stored := published.read(self.name, "erd")):
             curves = stored.table
-        return self.plot_time_course(erd.RHO) if curves is None else erd.plot_clearest(curves)
+        return self.plot_time_course(protocol.RHO) if curves is None else erd.plot_clearest(curves)
 
     def plot_time_course(self, rho: float) -> Figure:
         """Fig. 2, for the first person at hand who has time series."""
