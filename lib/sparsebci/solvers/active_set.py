@@ -21,6 +21,7 @@ from scipy.optimize import nnls
 KKT_TOLERANCE = 1e-7
 CONSTRAINT_TOLERANCE = 1e-9
 MAX_ITERATIONS = 500
+ALIKE = 0.98  # under the l1 penalty, filters whose outputs correlate more than this share a minimum
 EPSILON = float(np.finfo(float).eps)
 
 
@@ -205,14 +206,13 @@ def minimise(
 ) -> Solution:
     """Descend from `point` to a local minimum. Every iterate is feasible and no worse than the last.
 
-    A descent that reaches the signs of a `known` minimum, and is not below it, ends there.
+    A descent that comes close to a `known` minimum, and is not below it, ends there.
     """
-    known_signs = np.sign(known.filters).tobytes() if known and known.converged else None
     for iteration in range(MAX_ITERATIONS + 1):
         weights, jacobian, value = point.weights, point.gradients[1:], point.objective(fit, sparsity)
-        signs = np.sign(weights)
-        if known and signs.tobytes() == known_signs and value > known.objective - 1e-10:
+        if known and known.converged and value > known.objective - 1e-10 and _leads_to(known, problem, point):
             return known
+        signs = np.sign(weights)
         smooth, kink = problem.gradient(point, fit, sparsity)
         gradient = smooth + kink * signs
         directions = problem.corrections(weights, jacobian, point.rounding)
@@ -255,6 +255,16 @@ def minimise(
         else:
             break
     return Solution(weights.reshape(problem.shape), value, residual, iteration)
+
+
+def _leads_to(known: Solution, problem: Problem, point: Point) -> bool:
+    """Whether a descent from `point` is bound for the `known` minimum."""
+    minimum = known.filters.ravel()
+    if problem.scale_free:  # l1/l2 has many minima close together, which only their signs tell apart
+        return np.sign(point.weights).tobytes() == np.sign(minimum).tobytes()
+    # The first constraints give each output a variance of 1, so half their gradients give correlations.
+    correlations = point.gradients[1 : 1 + len(known.filters)].dot(minimum) / 2
+    return min(map(abs, correlations.tolist())) > ALIKE
 
 
 def _newton_step(

@@ -10,6 +10,8 @@ from scipy.linalg import blas, lapack
 
 MAX_GAP = 1e-6
 REWEIGHTINGS = 7
+PENALTIES, MAX_PENALTIES = (1e-18, 1e18), 100  # the range of the search within a tolerance, and its trials
+FIRST_PENALTY = 0.02  # times the tolerance: typical of EEG's band powers
 
 
 class Code(NamedTuple):
@@ -131,18 +133,18 @@ def _within_tolerance(atoms: np.ndarray, target: np.ndarray, tolerance: float) -
     """
     n_atoms = atoms.shape[1]
     system, wanted = np.block([[atoms, -atoms], [np.ones(2 * n_atoms)]]), np.append(target, 0)
-
-    def code(log_penalty: float) -> np.ndarray:
-        system[-1] = np.exp(log_penalty)
+    (low, high), penalty = PENALTIES, FIRST_PENALTY * tolerance
+    for _ in range(MAX_PENALTIES):
+        system[-1] = np.sqrt(penalty)
         parts = optimize.nnls(system, wanted, maxiter=100 * n_atoms)[0]
-        return parts[:n_atoms] - parts[n_atoms:]
-
-    def excess(log_penalty: float) -> float:
-        return float(np.log(np.linalg.norm(target - atoms @ code(log_penalty)) / tolerance + 1e-300))
-
-    try:
-        coefficients = code(optimize.brentq(excess, -20, 20, xtol=1e-10))
-    except (ValueError, RuntimeError):  # a tolerance finer than rounding: the least-squares code meets it
+        coefficients = parts[:n_atoms] - parts[n_atoms:]
+        error = np.linalg.norm(target - atoms @ coefficients)
+        if abs(error / tolerance - 1) < 1e-10 or high / low < 1 + 1e-10:
+            break
+        low, high = (penalty, high) if error < tolerance else (low, penalty)
+        exact = _penalty_on_the_same_atoms(atoms, target, coefficients, tolerance)
+        penalty = exact if low < exact < high else np.sqrt(low * high)
+    if low == PENALTIES[0] and error > 2 * tolerance:  # finer than rounding: least squares meets it
         coefficients = np.linalg.lstsq(atoms, target)[0]
     # The residual is the dual solution. Its part within the used atoms' span is known without cancellation.
     used = atoms[:, coefficients != 0]
@@ -152,6 +154,23 @@ def _within_tolerance(atoms: np.ndarray, target: np.ndarray, tolerance: float) -
     # That division magnifies the rounding left within the span, so set the products with the atoms last.
     dual += (np.sign(coefficients[coefficients != 0]) - dual @ used) @ inverse
     return _certified(coefficients, dual, atoms, target, tolerance)
+
+
+def _penalty_on_the_same_atoms(
+    atoms: np.ndarray, target: np.ndarray, coefficients: np.ndarray, tolerance: float
+) -> float:
+    """The penalty whose error is the tolerance, if the code keeps its atoms and signs; 0 if there is none.
+
+    Such a code moves on a straight line from the least-squares one, so its error and norm have formulas.
+    """
+    used, signs = atoms[:, coefficients != 0], np.sign(coefficients[coefficients != 0])
+    solved, singular = lapack.dposv(used.T @ used, np.column_stack([target @ used, signs]))[1:]
+    closest, direction = solved.T
+    spare = tolerance**2 - np.sum((target - used @ closest) ** 2)
+    if singular or spare <= 0:
+        return 0.0
+    length = np.sqrt(spare / (signs @ direction))
+    return float(length / (signs @ (closest - length * direction)))
 
 
 def _certified(

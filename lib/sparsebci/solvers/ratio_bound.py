@@ -12,6 +12,8 @@ from .active_set import Constraint, Problem, minimise
 from .eigen import fix_signs
 from .semidefinite import Relaxation, solve_relaxation
 
+STATIONARY = 1e-6  # the largest KKT residual of a minimum
+
 
 class BoundedFilter(NamedTuple):
     """A filter of unit length that meets the bound, and the relaxation that led to it."""
@@ -48,13 +50,12 @@ def sparsest_filter(first: np.ndarray, second: np.ndarray, rho: float, gap: floa
     margin = first - rho * tau * second
     relaxation = solve_relaxation(margin, gap)
     starts = [*_feasible_starts(relaxation.matrix, first, second, margin), vectors[:, -1]]
-    polished = [_sparsify(start, margin, second * rho * tau) for start in starts]
-    weights, residual = min(polished, key=lambda each: (each[1] > 1e-6, round(np.abs(each[0]).sum(), 10)))
+    weights, residual = _sparsest_from(starts, margin, second * rho * tau, (1 + gap) * relaxation.lower_bound)
     if (value := float(np.abs(weights).sum() ** 2)) < relaxation.objective:
         relaxation = relaxation._replace(matrix=np.outer(weights, weights), objective=value)
     certified = relaxation.objective - relaxation.lower_bound <= gap * relaxation.lower_bound
     ratio = float(weights @ first @ weights / (weights @ second @ weights))
-    converged = bool(certified and residual < 1e-6)
+    converged = bool(certified and residual < STATIONARY)
     return BoundedFilter(fix_signs(weights[None])[0], relaxation, tau, ratio, residual, converged)
 
 
@@ -86,6 +87,19 @@ def _feasible_starts(
 def _enough(margin: np.ndarray) -> int:
     """How many of the leading coordinates a filter needs to meet the bound."""
     return bisect_left(range(1, len(margin)), 0, key=lambda n: np.linalg.eigvalsh(margin[:n, :n])[-1]) + 1
+
+
+def _sparsest_from(
+    starts: list[np.ndarray], margin: np.ndarray, required: np.ndarray, enough: float
+) -> tuple[np.ndarray, float]:
+    """The best that `_sparsify` makes of the starts, or the first whose squared l1 norm is small `enough`."""
+    polished = []
+    for start in starts:
+        weights, residual = _sparsify(start, margin, required)
+        polished.append((weights, residual))
+        if residual < STATIONARY and np.abs(weights).sum() ** 2 <= enough:
+            break
+    return min(polished, key=lambda each: (each[1] > STATIONARY, round(np.abs(each[0]).sum(), 10)))
 
 
 def _sparsify(weights: np.ndarray, margin: np.ndarray, required: np.ndarray) -> tuple[np.ndarray, float]:

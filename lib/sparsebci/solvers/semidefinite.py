@@ -124,7 +124,7 @@ class _Projection:
         """Project the eigenvalues onto the simplex, computing only as many as stay positive."""
         n_channels, count = len(point), self.rank + 1
         while True:
-            if count < n_channels / 8:
+            if count < n_channels / 6:
                 values, vectors, *_ = lapack.dsyevr(
                     point, range="I", il=n_channels - count + 1, iu=n_channels
                 )
