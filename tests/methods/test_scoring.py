@@ -1,5 +1,7 @@
 """Our shortcuts give what scikit-learn's own estimators give."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from sklearn import svm
@@ -10,7 +12,14 @@ from sklearn.preprocessing import StandardScaler, scale
 
 from sparsebci import CSP, ChannelSelector
 from sparsebci.methods._core import classifiers
-from sparsebci.methods._core.scoring import SVM_GRID, cross_validate, predict_with, stratified_folds
+from sparsebci.methods._core.scoring import (
+    SVM_COSTS,
+    SVM_GAMMAS,
+    SVM_GRID,
+    cross_validate,
+    predict_with,
+    stratified_folds,
+)
 from synthetic import covariances, noise
 
 
@@ -37,12 +46,14 @@ def test_the_classifiers_predict_as_scikit_learns(n_features, classes):
 @pytest.mark.parametrize("classes", [[0, 1], [0, 1, 2]], ids=str)
 @pytest.mark.parametrize("n_features", [1, 2, 6])
 def test_a_batch_of_svms_predicts_as_scikit_learns(n_features, classes, monkeypatch):
-    monkeypatch.setattr(classifiers, "MOST_KERNEL_ENTRIES", 4 * 323**2)  # several batches
+    monkeypatch.setattr(classifiers, "BATCH_POINTS", 2 * 3 * 323)  # a batch of two kernels, and one of one
     known, labels, unseen = overlapping_classes(0, n_features, classes)
     features, codes = np.vstack([known, unseen[:300]]), np.concatenate([labels, np.zeros(300, int)])
     training = (np.arange(len(codes)) < len(known)) & (np.arange(len(codes)) != np.arange(9)[:, None])
-    predicted = classifiers.svm_predictions([features] * 9, codes, training, SVM_GRID)
-    for ours, mask, (cost, gamma) in zip(predicted, training, SVM_GRID, strict=True):
+    settings = np.array(list(product(SVM_GAMMAS, SVM_COSTS)))
+    scaled = [features * np.sqrt(gamma) for gamma in SVM_GAMMAS]
+    predicted = classifiers.svm_predictions(scaled, codes, (training * settings[:, 1:]).reshape(3, 3, -1))
+    for ours, mask, (gamma, cost) in zip(predicted.reshape(9, -1), training, settings, strict=True):
         theirs = svm.SVC(C=cost, gamma=gamma).fit(features[mask], codes[mask]).predict(features)
         assert np.sum(ours != theirs) <= 1  # both stop within 0.001 of the optimum
 

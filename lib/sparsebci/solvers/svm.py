@@ -10,54 +10,72 @@ import numpy as np
 
 TOLERANCE = 1e-3  # LibSVM's
 LEAST_CURVATURE = 1e-12
-MAX_STEPS = 100_000
+ROUND, MAX_ROUNDS = 8, 10_000  # after each round of steps, the finished machines leave the batch
 
 
 def svm_decisions(kernels: np.ndarray, signs: np.ndarray, costs: np.ndarray) -> np.ndarray:
-    """Fit a machine to each kernel matrix, and give its output for every point.
+    """Fit some machines to each kernel matrix, and give their outputs for every point.
 
     Parameters
     ----------
-    kernels : ndarray, shape (n_machines, n_points, n_points)
+    kernels : ndarray, shape (n_kernels, n_points, n_points)
         With ones on the diagonal, as an RBF kernel has.
     signs : ndarray, shape (n_points,)
         The classes, as +1 and -1.
-    costs : ndarray, shape (n_machines, n_points)
+    costs : ndarray, shape (n_kernels, n_machines, n_points)
         C for a training point, and 0 for a point that is only to be classified.
 
     Returns
     -------
-    ndarray, shape (n_machines, n_points)
+    ndarray, shape (n_kernels, n_machines, n_points)
         Above 0 for the class +1.
     """
-    # A point's weight lies between 0 and its sign times C. `up` and `down` are how far it can still move.
-    up, down = costs * (signs > 0), costs * (signs < 0)
-    errors = np.tile(signs.astype(float), (len(costs), 1))  # the sign, less the output without its bias
-    decisions, unfinished = np.empty(costs.shape), np.arange(len(costs))
-    for step in range(MAX_STEPS + 1):
-        each = np.arange(len(unfinished))
-        rising = np.where(up > 0, errors, -np.inf).argmax(axis=1)
-        gaps = (errors[each, rising, None] - errors) * (down > 0)
-        done = (gaps.max(axis=1) < TOLERANCE) | (step == MAX_STEPS)
-        if done.any():
-            decisions[unfinished[done]] = signs - errors[done] + _bias(errors[done], up[done], down[done])
-            if done.all():
-                break
-            unfinished, errors, up, down, rising, gaps = (
-                part[~done] for part in (unfinished, errors, up, down, rising, gaps)
-            )
-            each = np.arange(len(unfinished))
+    n_kernels, n_machines, n_points = costs.shape
+    rows, limits = kernels.reshape(-1, n_points), costs.reshape(-1, n_points)
+    first_row = np.arange(n_kernels).repeat(n_machines) * n_points
+    # A point's error is its sign, less the output without its bias. Its weight lies between 0 and its sign
+    # times C, and `up` and `down` are how far that can still move.
+    errors = np.tile(signs.astype(float), (len(limits), 1))
+    up, down = limits * (signs > 0), limits * (signs < 0)
+    unfinished = np.arange(len(limits))
+    for _ in range(MAX_ROUNDS):
+        state = errors[unfinished], up[unfinished], down[unfinished]
+        moving = _take_steps(rows, first_row[unfinished], *state)
+        errors[unfinished], up[unfinished], down[unfinished] = state
+        unfinished = unfinished[moving]
+        if not len(unfinished):
+            break
+    return (signs - errors + _bias(errors, up, down)).reshape(costs.shape)
+
+
+def _take_steps(
+    rows: np.ndarray, first_row: np.ndarray, errors: np.ndarray, up: np.ndarray, down: np.ndarray
+) -> np.ndarray:
+    """Improve each machine by `ROUND` steps, in place, and tell which of them have further to go."""
+    starts = np.arange(0, errors.size, errors.shape[1])  # of each machine's points, in a flattened array
+    cannot_rise, can_fall = np.where(up > 0, 0, -np.inf), 1.0 * (down > 0)
+    for _ in range(ROUND):
+        rising = (errors + cannot_rise).argmax(axis=1)
+        gaps = errors.take(starts + rising)[:, None] - errors
+        gaps *= can_fall
+        moving = gaps.take(starts + gaps.argmax(axis=1)) >= TOLERANCE
 
         # Its partner is the point with which it promises the largest gain (Fan, Chen and Lin, 2005).
-        row = kernels[unfinished, rising]
+        row = rows.take(first_row + rising, axis=0)
         lengths = gaps / np.maximum(2 - 2 * row, LEAST_CURVATURE)
         falling = (lengths * np.abs(gaps)).argmax(axis=1)
-        length = np.minimum(lengths[each, falling], np.minimum(up[each, rising], down[each, falling]))
-        for point, move in ((rising, length), (falling, -length)):
-            up[each, point] -= move
-            down[each, point] += move
-        errors -= length[:, None] * (row - kernels[unfinished, falling])
-    return decisions
+        row -= rows.take(first_row + falling, axis=0)
+
+        pair = starts + [rising, falling]
+        room = np.minimum(up.take(pair[0]), down.take(pair[1]))
+        length = np.minimum(lengths.take(pair[1]), room) * moving
+        errors -= length[:, None] * row
+        ups, downs = up.take(pair) + [-length, length], down.take(pair) + [length, -length]
+        up.put(pair, ups)
+        down.put(pair, downs)
+        cannot_rise.put(pair, np.where(ups > 0, 0, -np.inf))
+        can_fall.put(pair, downs > 0)
+    return moving
 
 
 def _bias(errors: np.ndarray, up: np.ndarray, down: np.ndarray) -> np.ndarray:

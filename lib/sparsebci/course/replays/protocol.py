@@ -58,7 +58,8 @@ def speller_methods(session: Session) -> dict[str, Pipeline]:
     from mne.decoding import Vectorizer  # slow to import
 
     top = min(SPUELER_BAND[1], session.sfreq / 2)
-    chain = ERPFeatures(session.sfreq, (SPUELER_BAND[0], top), 2 * top), weighted_svm(np.array([0, 0, 1]))
+    features = ERPFeatures(session.sfreq, (SPUELER_BAND[0], top), 2 * top)
+    chain = features, weighted_svm(session.is_target[session.early].astype(int))
     return {
         "shrinkage_lda": make_pipeline(Vectorizer(), shrinkage_lda()),
         "none": make_pipeline(*chain),

@@ -12,7 +12,7 @@ from sklearn.svm import SVC
 
 from ...solvers.svm import svm_decisions
 
-MOST_KERNEL_ENTRIES = 2**22  # in one batch of SVMs
+BATCH_POINTS = 2**15  # machines times trials: a batch of SVMs stays in the processor's cache
 MOST_BATCHED_TRIALS = 400  # beyond this, whole kernel matrices cost more than scikit-learn's checks
 
 
@@ -54,35 +54,33 @@ def _shrunk_scatter(centred: np.ndarray) -> np.ndarray:
     return n_trials * scale[:, None] * (correlation + share * towards_sphere) * scale
 
 
-def svm_predictions(
-    features: Sequence[np.ndarray], codes: np.ndarray, training: np.ndarray, settings: np.ndarray
-) -> np.ndarray:
-    """Every trial's class by each of several ``SVC(C, gamma=gamma)``, shape (n_machines, n_trials).
+def svm_predictions(features: Sequence[np.ndarray], codes: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """Every trial's class by several ``SVC(C, gamma=1)`` on each set of `features`.
 
-    Each machine has its own `features`, its row of the mask `training`, and its row (C, gamma) of `settings`.
+    `costs`, shape (n_sets, n_machines, n_trials), is a machine's C for its training trials, and 0 for the
+    others. The answer has the same shape.
     """
     if codes.max() != 1 or len(codes) > MOST_BATCHED_TRIALS:
-        machines = zip(features, training, settings, strict=True)
-        return np.array(
-            [
-                SVC(C=cost, gamma=gamma, random_state=0).fit(each[known], codes[known]).predict(each)
-                for each, known, (cost, gamma) in machines
-            ]
-        )
-    predicted, size = [], MOST_KERNEL_ENTRIES // len(codes) ** 2
+        sets = zip(features, costs, strict=True)
+        return np.array([[_by_scikit_learn(each, codes, row) for row in machines] for each, machines in sets])
+    predicted, size = [], max(1, BATCH_POINTS // costs[0].size)
     for start in range(0, len(features), size):
         batch = slice(start, start + size)
-        kernels = np.array([_rbf(*each) for each in zip(features[batch], settings[batch, 1], strict=True)])
-        costs = training[batch] * settings[batch, :1]
+        kernels = np.array([_rbf(each) for each in features[batch]])
         # Backwards, since of equal points LibSVM takes the last: so both take the same steps.
-        decisions = svm_decisions(kernels, 1 - 2 * codes[::-1], costs[:, ::-1])
-        predicted.append(decisions[:, ::-1] <= 0)
+        decisions = svm_decisions(kernels, 1 - 2 * codes[::-1], costs[batch, :, ::-1])
+        predicted.append(decisions[..., ::-1] <= 0)
     return np.concatenate(predicted).astype(int)
 
 
-def _rbf(features: np.ndarray, gamma: float) -> np.ndarray:
+def _by_scikit_learn(features: np.ndarray, codes: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    machine = SVC(C=costs.max(), gamma=1, random_state=0)
+    return machine.fit(features[costs > 0], codes[costs > 0]).predict(features)
+
+
+def _rbf(features: np.ndarray) -> np.ndarray:
     """The kernel matrix of the trials, last first, in LibSVM's single precision."""
-    scaled = features[::-1] * np.sqrt(2 * gamma)
+    scaled = features[::-1] * np.sqrt(2)
     exponents = scaled @ scaled.T
     halves = exponents.diagonal() / 2
     exponents -= halves

@@ -6,12 +6,14 @@ from typing import Self
 
 import numpy as np
 from scipy import fft, signal
+from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.svm import SVC
 
 from .base import Names, TrialEstimator
 from .inputs import Labels, TrialsLike, check_band, check_number, read_trials
 
 COMMON_CLASS_WEIGHT = 0.3
+MOST_KERNEL_TRIALS = 4000  # whose whole kernel matrix takes 128 MB
 
 
 class ERPFeatures(TrialEstimator):
@@ -142,4 +144,6 @@ class ERPFeatures(TrialEstimator):
 def weighted_svm(labels: np.ndarray) -> SVC:
     """The paper's classifier: LibSVM's default RBF machine, with the commoner class weighted by 0.3."""
     classes, counts = np.unique(labels, return_counts=True)
-    return SVC(C=1, gamma="auto", class_weight={classes[counts.argmax()]: COMMON_CLASS_WEIGHT})
+    # The same kernel either way, but one product of matrices is several times faster than LibSVM's loops.
+    kernel = rbf_kernel if len(labels) <= MOST_KERNEL_TRIALS else "rbf"
+    return SVC(C=1, kernel=kernel, gamma="auto", class_weight={classes[counts.argmax()]: COMMON_CLASS_WEIGHT})

@@ -23,7 +23,8 @@ Split = tuple[np.ndarray, np.ndarray]
 FLOAT32_TOLERANCE = 1e-7  # of the largest eigenvalue
 FEWEST_TRIALS = 4  # of each class, for cross-validation
 RARE_RATIO = 1.5  # a class is rare if the commonest has so many times its trials
-SVM_GRID = np.array(list(product([1, 10, 0.1], [1, 0.1, 10])))  # C, and gamma times the number of features
+SVM_COSTS, SVM_GAMMAS = (1, 10, 0.1), (1, 0.1, 10)  # C, and gamma times the number of features
+SVM_GRID = np.array(list(product(SVM_COSTS, SVM_GAMMAS)))
 LDAS = ("lda", "balanced_lda")
 
 
@@ -158,7 +159,9 @@ def _classify(
     settings = np.ones((len(splits), 2))
     if classifier == "tuned_svm":
         settings = _tuned(features, codes, splits)
-    predicted = svm_predictions(features, codes, _masks([train for train, _ in splits], len(codes)), settings)
+        features = [each * np.sqrt(gamma) for each, gamma in zip(features, settings[:, 1], strict=True)]
+    costs = _masks([train for train, _ in splits], len(codes)) * settings[:, :1]
+    predicted = svm_predictions(features, codes, costs[:, None])[:, 0]
     return [each[test] for each, (_, test) in zip(predicted, splits, strict=True)]
 
 
@@ -221,8 +224,9 @@ def _tuned(features: Sequence[np.ndarray], codes: np.ndarray, splits: Sequence[S
         return np.concatenate([_tuned([each], codes, [split]) for each, split in pairs])
     codes = codes[train]
     folds = _masks([known for known, _ in stratified_folds(codes, 5)], len(codes))
-    machines = list(product([each[train] for each in features], SVM_GRID, folds))
-    seen, settings, training = zip(*machines, strict=True)
-    predicted = svm_predictions(seen, codes, np.array(training), np.array(settings))
-    hits = ((predicted == codes) & ~np.array(training)).reshape(len(features), len(SVM_GRID), -1).sum(axis=2)
+    scaled = [each[train] * np.sqrt(gamma) for each in features for gamma in SVM_GAMMAS]
+    costs = np.concatenate([cost * folds for cost in SVM_COSTS])
+    predicted = svm_predictions(scaled, codes, np.broadcast_to(costs, (len(scaled), *costs.shape)))
+    right = ((predicted == codes) & (costs == 0)).reshape(len(features), len(SVM_GAMMAS), len(SVM_COSTS), -1)
+    hits = right.sum(axis=3).swapaxes(1, 2).reshape(len(features), len(SVM_GRID))
     return SVM_GRID[hits.argmax(axis=1)]
