@@ -32,17 +32,25 @@ def takes_count(method: Method) -> bool:
     return callable(method) and "n_channels" in inspect.signature(method).parameters
 
 
-def own_ranking(
-    method: Method, covariances: np.ndarray, codes: np.ndarray, count: int, forced: np.ndarray
-) -> np.ndarray:
-    """All channels, of which the first `count` are the method's choice. `forced` ones will be added to it."""
+def ask(method: Method, covariances: np.ndarray, codes: np.ndarray, count: int) -> ArrayLike | None:
+    """The method's answer for these trials, as it gives it."""
+    settings = {"n_channels": count} if takes_count(method) else {}
+    # Copies, so that a method which works in place can't spoil the trials that then score it.
+    trials = covariances.copy(), codes.copy()
     try:
-        # Copies, so that a method which works in place can't spoil the trials that then score it.
-        answer = _ask(method, covariances.copy(), codes.copy(), count)
+        if not isinstance(method, BaseEstimator):
+            return method(*trials, **settings)  # type: ignore[operator]
+        estimator = clone(method).set_params(**settings)
+        estimator.fit(*trials)
     except Exception as error:  # the method may be anyone's
         error.add_note(GIVEN)
         raise
-    n_channels, name = covariances.shape[1], method_name(method)
+    return next((getattr(estimator, name) for name in ANSWERS if hasattr(estimator, name)), None)
+
+
+def own_ranking(method: Method, answer: ArrayLike | None, count: int, forced: np.ndarray) -> np.ndarray:
+    """All channels, of which the first `count` are the `answer`'s choice. `forced` ones will be added."""
+    n_channels, name = len(forced), method_name(method)
     chosen = _best_first(np.asarray(answer), n_channels)
     if chosen is None:
         raise ValueError(
@@ -60,15 +68,6 @@ def own_ranking(
             f"{name} gives a mask, which can't say what to drop for must_keep. Rank the channels."
         )
     return np.concatenate([chosen, np.setdiff1d(np.arange(n_channels), chosen)])
-
-
-def _ask(method: Method, covariances: np.ndarray, codes: np.ndarray, count: int) -> ArrayLike | None:
-    settings = {"n_channels": count} if takes_count(method) else {}
-    if not isinstance(method, BaseEstimator):
-        return method(covariances, codes, **settings)  # type: ignore[operator]
-    estimator = clone(method).set_params(**settings)
-    estimator.fit(covariances, codes)
-    return next((getattr(estimator, name) for name in ANSWERS if hasattr(estimator, name)), None)
 
 
 def _best_first(answer: np.ndarray, n_channels: int) -> np.ndarray | None:

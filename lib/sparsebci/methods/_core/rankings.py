@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.feature_selection import RFE, mutual_info_classif
 from sklearn.preprocessing import scale
 from sklearn.svm import SVC
@@ -16,7 +17,7 @@ from ..zhou import SDPCSP
 from .covariances import log_variances
 from .elimination import elimination_ranking
 from .filters import SparseFilter
-from .own import Method, own_ranking
+from .own import Method, ask, own_ranking, takes_count
 from .rank import RankWarning
 from .stable import stable_ranking
 
@@ -59,6 +60,7 @@ class Ranker:
         self.method, self.covariances, self.codes, self.forced = method, covariances, codes, forced
         self._fits: list[SparseFilter] = []
         self._order: np.ndarray | None = None
+        self._answer: ArrayLike | None = None  # of a reader's own method
         if method == "auto":
             self._order = elimination_ranking(covariances, codes, forced)
         elif isinstance(method, str) and method not in PATH_METHODS:
@@ -88,9 +90,11 @@ class Ranker:
         """
         if self._order is not None:
             return self._order
-        if not self.has_path:
-            return own_ranking(self.method, self.covariances, self.codes, n_channels, self.forced)
-        return ranking_at(self.fits(), n_channels)
+        if self.has_path:
+            return ranking_at(self.fits(), n_channels)
+        if self._answer is None or takes_count(self.method):
+            self._answer = ask(self.method, self.covariances, self.codes, n_channels)
+        return own_ranking(self.method, self._answer, n_channels, self.forced)
 
 
 def ranking_at(fits: Iterable[SparseFilter], n_channels: int) -> np.ndarray:
