@@ -60,6 +60,21 @@ def test_a_function_or_an_estimator_finds_the_planted_electrodes(method):
     assert row["method"] == getattr(method, "__name__", type(method).__name__) and row["accuracy"] > 95
 
 
+def test_a_ranking_is_asked_for_once_a_fold_and_a_choice_once_for_each_count():
+    asked = []
+
+    def ranking(covariances, y):
+        asked.append("ranking")
+        return best_first(covariances, y)
+
+    def choice(covariances, y, n_channels):
+        asked.append(n_channels)
+        return just_so_many(covariances, y, n_channels)
+
+    compare_selectors(PERSON, [ranking, choice], [2, 5], 3)
+    assert asked.count("ranking") == asked.count(2) == asked.count(5) == 3
+
+
 @pytest.mark.parametrize(
     "answer",
     [None, [0, 0, 1], [0, 1, 12], [-1, 0, 1], [0, 1], ["C3"], np.full(12, np.nan), np.ones(12, bool)],
