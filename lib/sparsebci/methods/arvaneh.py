@@ -12,6 +12,8 @@ this problem, `solvers/sparse_csp.py` chooses where to start, and `solvers/activ
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..solvers.active_set import Solution
@@ -104,7 +106,7 @@ class ArvanehSCSP(SparseFilter):
             raise ValueError("With joint=False, n_pairs must be 1: separate filters would repeat each other.")
         return check_number("r", value, 0, 1)
 
-    def _solve(self, contrast: Contrast, values: list[float]) -> list[Solution]:
+    def _solve(self, contrast: Contrast, values: list[float]) -> Iterator[Solution]:
         """Equation 11 for each r, from the CSP filters that solve it at r = 0."""
         rank = contrast.basis.shape[1]
         if rank < 2:
@@ -120,4 +122,4 @@ class ArvanehSCSP(SparseFilter):
             solve_path(costs[rows], contrast.total, start[rows], weights, scale_free=self.penalty == "l1/l2")
             for rows in groups
         ]
-        return [Solution.stack(parts) for parts in zip(*paths, strict=True)]
+        return map(Solution.stack, zip(*paths, strict=True))

@@ -12,6 +12,7 @@ chooses where to start, and `solvers/active_set.py` descends from there.
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
@@ -122,13 +123,13 @@ class YongSCSP(SparseFilter):
         self._check(0.0)
         sides = self._prepare(X, y)
         rho = self._choose_rho(X, y)
-        return self._finish(sides, [self._solve(side, [rho])[0] for side in sides], rho)
+        return self._finish(sides, [next(self._solve(side, [rho])) for side in sides], rho)
 
     def _check(self, value: object) -> float:
         check_choice("quiet_class", self.quiet_class, [0, 1])
         return check_number("rho", value, 0)
 
-    def _solve(self, contrast: Contrast, values: list[float]) -> list[Solution]:
+    def _solve(self, contrast: Contrast, values: list[float]) -> Iterator[Solution]:
         """Equation 2 for each rho, from the CSP filter that solves it at rho = 0."""
         if self.quiet_class == 0:
             quiet, start = contrast.first, contrast.filters[-1:]

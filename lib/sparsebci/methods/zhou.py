@@ -15,6 +15,8 @@ Writing W for w w', and no longer asking that W has rank one, makes the problem 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..solvers.ratio_bound import BoundedFilter, sparsest_filter
@@ -108,7 +110,7 @@ class SDPCSP(SparseFilter):
         check_number("gap", self.gap, 0, 1, above=True)
         return check_number("rho", value, 0, 1, above=True)
 
-    def _solve(self, contrast: Contrast, values: list[float]) -> list[list[BoundedFilter]]:
+    def _solve(self, contrast: Contrast, values: list[float]) -> Iterator[list[BoundedFilter]]:
         if len(contrast.first) > MAX_SDP_CHANNELS:
             raise ValueError(
                 f"SDPCSP takes at most {MAX_SDP_CHANNELS} channels, got {len(contrast.first)}. "
@@ -116,7 +118,7 @@ class SDPCSP(SparseFilter):
             )
         sides = [(contrast.first, contrast.second), (contrast.second, contrast.first)]
         ratios = [(loud, _invertible(contrast.cost(quiet))) for loud, quiet in sides]
-        return [[sparsest_filter(loud, quiet, rho, self.gap) for loud, quiet in ratios] for rho in values]
+        return ([sparsest_filter(loud, quiet, rho, self.gap) for loud, quiet in ratios] for rho in values)
 
     def _store(self, solutions: list[list[BoundedFilter]]) -> np.ndarray:
         parts = [part for pair in solutions for part in pair]

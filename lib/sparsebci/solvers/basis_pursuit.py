@@ -142,8 +142,10 @@ def _within_tolerance(atoms: np.ndarray, target: np.ndarray, tolerance: float) -
         if abs(error / tolerance - 1) < 1e-10 or high / low < 1 + 1e-10:
             break
         low, high = (penalty, high) if error < tolerance else (low, penalty)
-        exact = _penalty_on_the_same_atoms(atoms, target, coefficients, tolerance)
-        penalty = exact if low < exact < high else np.sqrt(low * high)
+        # With too few atoms for an exact answer: the error grows roughly as the penalty's cube root.
+        guess = _penalty_on_the_same_atoms(atoms, target, coefficients, tolerance)
+        guess = guess or penalty * (tolerance / max(error, 1e-100)) ** 3
+        penalty = guess if low < guess < high else np.sqrt(low * high)
     if low == PENALTIES[0] and error > 2 * tolerance:  # finer than rounding: least squares meets it
         coefficients = np.linalg.lstsq(atoms, target)[0]
     # The residual is the dual solution. Its part within the used atoms' span is known without cancellation.

@@ -30,6 +30,11 @@ def csp(
     return shares[::-1], fix_signs((basis @ vectors).T[::-1])
 
 
+def csp_pair(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The best filter for each class, shape (2, n_channels)."""
+    return outer_pairs(csp(first, second)[1], 1)
+
+
 def outer_pairs(filters: np.ndarray, n_pairs: int) -> np.ndarray:
     """The best `n_pairs` rows for the first class, then the best for the second, each best first.
 

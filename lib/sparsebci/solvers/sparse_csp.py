@@ -8,7 +8,7 @@ fit and a whole path give the same answer.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import product
 
@@ -29,7 +29,7 @@ def solve_path(
     start: np.ndarray,
     weights: Iterable[tuple[float, float]],
     scale_free: bool,
-) -> list[Solution]:
+) -> Iterator[Solution]:
     """Minimise ``sum(fit * w @ cost @ w + sparsity * penalty(w))`` subject to ``W @ total @ W.T == I``.
 
     This is Arvaneh's equation 11 with ``(fit, sparsity) = (1 - r, r)``, and with one filter and the l1
@@ -51,12 +51,10 @@ def solve_path(
     unit = 1.0 if scale_free else float(np.sqrt(np.diag(total).mean()) / 10)
     dense = problem.restore(start.ravel())
     landmarks = cache(lambda: _landmarks(problem, unit, dense, _sparse_starts(costs, total)))
-    solutions = []
     for fit, sparsity in weights:
         starts = [dense] if dense and not sparsity else landmarks()
         best = _descend(problem, starts, fit, sparsity) if starts else Solution(start, np.inf, np.inf, 0)
-        solutions.append(best._replace(filters=fix_signs(best.filters)))
-    return solutions
+        yield best._replace(filters=fix_signs(best.filters))
 
 
 def descend_from_csp(

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from ...solvers.eigen import csp, outer_pairs
+from ...solvers.eigen import csp_pair
 from ...solvers.sparse_csp import descend_from_csp, solve_path
 from ..exercise import close, expect, expect_equal, expect_shape, step
 from ..random_inputs import random_means, random_weights
@@ -91,12 +91,8 @@ def check_split_objective(answer: Callable, rng: Generator) -> None:
     expect_equal(answer(Z, C1, C2, r), _split_objective(Z, C1, C2, r), hint, slips)
 
 
-def _csp_pair(C1: np.ndarray, C2: np.ndarray) -> np.ndarray:
-    return outer_pairs(csp(C1, C2)[1], 1)
-
-
 def _arvaneh_filters(C1: np.ndarray, C2: np.ndarray, r: float) -> np.ndarray:
-    return solve_path(np.array([C2, C1]), C1 + C2, _csp_pair(C1, C2), [(1 - r, r)], True)[0].filters
+    return next(solve_path(np.array([C2, C1]), C1 + C2, csp_pair(C1, C2), [(1 - r, r)], True)).filters
 
 
 @step(
@@ -108,7 +104,7 @@ def check_arvaneh_filters(answer: Callable, rng: Generator) -> None:
     W = expect_shape(answer(C1, C2, r), (2, len(C1)))
     hint = "The constraints don't hold. They take the filters, join(Z), and not the parts."
     expect(close(W @ (C1 + C2) @ W.T, np.eye(2), 1e-3), hint)
-    reached, start = _objective(W, C1, C2, r), _objective(_csp_pair(C1, C2), C1, C2, r)
+    reached, start = _objective(W, C1, C2, r), _objective(csp_pair(C1, C2), C1, C2, r)
     expect(reached <= start * (1 + 1e-6), "That is worse than CSP's pair. Start there, and keep its order.")
     lower = descend_from_csp(np.array([C2, C1]), C1 + C2, W, r, True).objective
     expect(reached <= lower * (1 + NEAR_ENOUGH), "That is not a minimum yet. Does r reach the objective?")

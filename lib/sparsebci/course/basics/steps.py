@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from ...methods._core.covariances import variances
 from ...methods._core.inputs import Trials
-from ...solvers.eigen import csp, outer_pairs
+from ...solvers.eigen import csp, csp_pair
 from ..exercise import close, expect_equal, expect_shape, step
 from ..random_inputs import random_covariances, random_means, random_trials, random_weights
 
@@ -47,11 +47,7 @@ def check_variances(answer: Callable, rng: Generator) -> None:
     expect_equal(answer(W, covariances), right, "Each entry is w @ C @ w.", slips)
 
 
-def _csp(C1: np.ndarray, C2: np.ndarray) -> np.ndarray:
-    return outer_pairs(csp(C1, C2)[1], 1)
-
-
-@step("eigh(C1, C1 + C2) gives the eigenvalues, smallest first, and the eigenvectors as columns.", _csp)
+@step("eigh(C1, C1 + C2) gives the eigenvalues, smallest first, and the eigenvectors as columns.", csp_pair)
 def check_csp(answer: Callable, rng: Generator) -> None:
     """The two outer filters, at any length and sign."""
     C1, C2 = random_means(rng)

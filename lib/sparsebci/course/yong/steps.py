@@ -93,7 +93,7 @@ def check_split_objective(answer: Callable, rng: Generator) -> None:
 
 
 def _yong_filter(S1: np.ndarray, S2: np.ndarray, rho: float) -> np.ndarray:
-    return solve_path(S1[None], S1 + S2, _csp_filter(S1, S2)[None], [(1, rho)], False)[0].filters[0]
+    return next(solve_path(S1[None], S1 + S2, _csp_filter(S1, S2)[None], [(1, rho)], False)).filters[0]
 
 
 @step("Give slsqp two functions of z alone, and split(csp_filter(S1, S2)). Then join its z.", _yong_filter)

@@ -40,6 +40,12 @@ class TrialEstimator(TransformerMixin, BaseEstimator):
         # scikit-learn would force trials into a DataFrame too. `_as_table` wraps only what is a table.
         super().__init_subclass__(auto_wrap_output_keys=None, **options)
 
+    def __copy__(self) -> Self:
+        """Skip `__setstate__`, which takes as long as many a solution on a path."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Unpickle, and fill in what an earlier version did not store: newer parameters, unit and places."""
         super().__setstate__(state)

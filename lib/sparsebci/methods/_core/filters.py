@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -196,8 +196,8 @@ class SparseFilter(VarianceFilter):
         """Check the sparsity parameter and the other settings."""
         raise NotImplementedError
 
-    def _solve(self, contrast: Contrast, values: list[float]) -> list[Any]:
-        """One solution for each value."""
+    def _solve(self, contrast: Contrast, values: list[float]) -> Iterator[Any]:
+        """One solution for each value, found when it is asked for."""
         raise NotImplementedError
 
     def _store(self, solutions: list[Any]) -> np.ndarray:
@@ -224,7 +224,7 @@ class SparseFilter(VarianceFilter):
         """
         value = self._check(getattr(self, self._parameter))
         sides = self._prepare(X, y)
-        return self._finish(sides, [self._solve(side, [value])[0] for side in sides], value)
+        return self._finish(sides, [next(self._solve(side, [value])) for side in sides], value)
 
     def path(self, X: TrialsLike, y: Labels, values: Iterable[float]) -> list[Self]:
         """Fit a copy for each value of the sparsity parameter.
@@ -243,16 +243,22 @@ class SparseFilter(VarianceFilter):
         list of estimators
             One for each value, equal to a separate fit but found faster.
         """
+        return list(self._along(X, y, values))
+
+    def _along(self, X: TrialsLike, y: Labels, values: Iterable[float]) -> Iterator[Self]:
+        """`path`, solved only as far as anyone asks."""
         checked = [self._check(value) for value in values]
         template = clone(self)
         sides = template._prepare(X, y)
         solutions = zip(*[template._solve(side, checked) for side in sides], strict=True)
-        fits, by_csp = [], template._rank_by_csp(sides)
-        for value, parts in zip(checked, solutions, strict=True):
-            fits.append(copy.copy(template))
-            setattr(fits[-1], self._parameter, value)
-            fits[-1]._finish(sides, list(parts), value, by_csp)
-        return fits
+        by_csp = template._rank_by_csp(sides)
+
+        def fitted(value: float, parts: Sequence[Any]) -> Self:
+            fit = copy.copy(template)
+            setattr(fit, self._parameter, value)
+            return fit._finish(sides, list(parts), value, by_csp)
+
+        return map(fitted, checked, solutions)
 
     def get_support(self, indices: bool = False) -> np.ndarray:
         """Tell which channels are kept.

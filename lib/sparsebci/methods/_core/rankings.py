@@ -59,11 +59,14 @@ class Ranker:
     ) -> None:
         self.method, self.covariances, self.codes, self.forced = method, covariances, codes, forced
         self._fits: list[SparseFilter] = []
+        self._unsolved: Iterator[SparseFilter] = iter(())
         self._order: np.ndarray | None = None
         self._answer: ArrayLike | None = None  # of a reader's own method
         if method == "auto":
             self._order = elimination_ranking(covariances, codes, forced)
-        elif isinstance(method, str) and method not in PATH_METHODS:
+        elif self.has_path:
+            self._unsolved = _quiet_path(*PATH_METHODS[str(method)], covariances, codes)
+        elif isinstance(method, str):
             self._order = _fixed_ranking(method, covariances, codes, positions)
 
     @property
@@ -72,14 +75,11 @@ class Ranker:
         return isinstance(self.method, str) and self.method in PATH_METHODS
 
     def fits(self) -> Iterator[SparseFilter]:
-        """A sparse method's solutions, from the sparsest to CSP."""
-        estimator, values = PATH_METHODS[str(self.method)]
-        for index in range(len(values)):
-            if index == len(self._fits):
-                # Each semidefinite programme is costly, so solve only as far as anyone asks.
-                batch = values[index : index + 1] if self.method == "sdp" else values
-                self._fits += _quiet_path(estimator, self.covariances, self.codes, batch)
-            yield self._fits[index]
+        """A sparse method's solutions, from the sparsest to CSP. Each is found once, if anyone asks."""
+        yield from self._fits
+        for fit in self._unsolved:
+            self._fits.append(fit)
+            yield fit
 
     def ranking(self, n_channels: int) -> np.ndarray:
         """All channels, ordered so that the first `n_channels` are the method's choice.
@@ -109,11 +109,11 @@ def ranking_at(fits: Iterable[SparseFilter], n_channels: int) -> np.ndarray:
 
 
 def _quiet_path(
-    estimator: SparseFilter, covariances: np.ndarray, codes: np.ndarray, values: Sequence[float]
-) -> list[SparseFilter]:
+    estimator: SparseFilter, values: Sequence[float], covariances: np.ndarray, codes: np.ndarray
+) -> Iterator[SparseFilter]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RankWarning)  # the selector has said it already
-        return estimator.path(covariances, codes, values)
+        return estimator._along(covariances, codes, values)
 
 
 def _fixed_ranking(
@@ -124,7 +124,7 @@ def _fixed_ranking(
     if method == "stable":
         return stable_ranking(covariances, codes, positions)
     if method == "csp":
-        return _quiet_path(ArvanehSCSP(precomputed=True), covariances, codes, [0.0])[0].ranking_
+        return next(_quiet_path(ArvanehSCSP(precomputed=True), [0.0], covariances, codes)).ranking_
     power = np.diagonal(covariances, axis1=1, axis2=2).astype(float)
     features = scale(log_variances(power / power.mean(axis=0)))
     if method == "fisher":
