@@ -5,8 +5,9 @@ from __future__ import annotations
 import copy
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from .sources import source_of
 
 # A long notebook that started last would leave the other cores idle.
 SLOWEST_FIRST = {
-    "quick": ("05", "02", "03", "01", "06", "04", "00"),
+    "quick": ("02", "05", "01", "06", "04", "03", "07", "00"),
     "full": ("03", "05", "06", "04", "01", "02", "00"),
 }
 # A kernel takes half a gigabyte. In a full run each also has a worker a core, so two fill all gaps.
@@ -31,11 +32,17 @@ MOST_AT_ONCE = {"quick": 4, "full": 2}
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-def kernels_for(n_notebooks: int, mode: str, at_once: int | None = None) -> Kernels:
+@contextmanager
+def kernels_for(n_notebooks: int, mode: str, at_once: int | None = None) -> Iterator[Kernels]:
     """The kernels of one run, `at_once` at a time or as many as suit the computer."""
     at_once = min(at_once or min(cpu_count(), MOST_AT_ONCE[mode]), n_notebooks)
     slides = {"SPARSEBCI_SLIDES": "1"} if mode == "full" else {}  # they double the time that figures take
-    return Kernels(_share_of_cores(at_once, mode) | slides, at_once)
+    # Only side by side do kernels compute on one thread, which makes copying them safe.
+    kernels = Kernels(_share_of_cores(at_once, mode) | slides, at_once, fork=mode == "quick" and at_once > 1)
+    try:
+        yield kernels
+    finally:
+        kernels.close()
 
 
 def execute_all(

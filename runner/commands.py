@@ -186,20 +186,21 @@ def _execute_all(options: Namespace, root: Path, out: Path, interactive: bool | 
     mode = parameters["mode"]
     at_once = options.at_once or (1 if "n_jobs" in parameters else None)  # a limit on cores holds
     _tell_the_kernels(options, root)
-    if notice := _get_data(options, root, parameters):
-        print(notice, flush=True)
-    try:
-        execute_all(
-            notebooks,
-            out,
-            kernels_for(len(paths), mode, at_once),
-            mode=mode,
-            required=_publishing_check(options),
-            timeout=options.timeout or CELL_SECONDS[mode],
-            check_exercises=options.check_exercises,
-        )
-    except Failure as failure:
-        raise Failure(f"{failure}\nNothing was published." if options.publish else failure) from None
+    with kernels_for(len(paths), mode, at_once) as kernels:  # they get ready while we look for data
+        if notice := _get_data(options, root, parameters):
+            print(notice, flush=True)
+        try:
+            execute_all(
+                notebooks,
+                out,
+                kernels,
+                mode=mode,
+                required=_publishing_check(options),
+                timeout=options.timeout or CELL_SECONDS[mode],
+                check_exercises=options.check_exercises,
+            )
+        except Failure as failure:
+            raise Failure(f"{failure}\nNothing was published." if options.publish else failure) from None
     if notice:  # by now it has scrolled away
         print(notice)
     return paths

@@ -24,6 +24,7 @@ from sparsebci._files import write_atomically
 
 from . import GARBAGE_THRESHOLD, Failure
 from .exercises import TRIAL_TAG
+from .forking import CAN_FORK, ForkingProvisioner, Template
 from .notebooks import PARAMETERS_TAG, code_cells, has_tag, outputs, write_notebook
 from .progress import Board, Progress, without_progress
 
@@ -39,10 +40,14 @@ KERNEL_START_SECONDS = 180  # the first start compiles every module that it impo
 
 
 class Kernels:
-    """The kernels of one run, which share some environment variables and can be stopped together."""
+    """The kernels of one run, which share some environment variables and can be stopped together.
 
-    def __init__(self, variables: dict[str, str], at_once: int) -> None:
+    With `fork`, they also share their imports, where the system allows it.
+    """
+
+    def __init__(self, variables: dict[str, str], at_once: int, *, fork: bool = False) -> None:
         self.variables, self.at_once, self.stopped = variables, at_once, False
+        self.template = Template(variables) if fork and CAN_FORK else None
         self.processes: list[Any] = []
 
     def manager(self, folder: Path, variables: dict[str, str], **launch: Any) -> type[AsyncKernelManager]:
@@ -59,6 +64,10 @@ class Kernels:
 
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 options |= {"cwd": str(folder), "env": {**os.environ, **kernels.variables, **variables}}
+                if kernels.template:
+                    self.provisioner = ForkingProvisioner(
+                        kernels.template, kernel_spec=self.kernel_spec, parent=self
+                    )
                 await super().start_kernel(**options, **launch)
                 kernels.processes.append(self.provisioner.process)  # type: ignore[union-attr]
                 if kernels.stopped:
@@ -76,6 +85,12 @@ class Kernels:
                         process.kill()
                     else:
                         os.killpg(process.pid, signal.SIGTERM)
+
+    def close(self) -> None:
+        """Stop for good, once no notebook runs any more."""
+        self.stop()
+        if self.template:
+            self.template.stop()
 
 
 class _Watcher:

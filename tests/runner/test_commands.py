@@ -141,6 +141,25 @@ def test_notebooks_run_side_by_side_and_keep_their_own_figures(tmp_path):
     assert [read_notebook(path).metadata.sparsebci.figures for path in executed] == [["a.png"], ["b.png"]]
 
 
+def test_kernels_side_by_side_share_no_state_and_one_may_die(tmp_path):
+    report = """\
+import json, subprocess, sys, matplotlib, numpy, sparsebci
+status = subprocess.call([sys.executable, "-c", "raise SystemExit(3)"])
+print(json.dumps([hasattr(sparsebci, "mark"), status, matplotlib.get_backend(), numpy.random.rand()]))
+sparsebci.mark = True
+"""
+    add_notebook(tmp_path, "01_a", "import os; os._exit(1)")
+    for name in ("02_b", "03_c", "04_d"):
+        add_notebook(tmp_path, name, report)
+    with pytest.raises(Failure, match=r"(?s)1 of 4 notebooks failed.*01_a.*kernel died"):
+        command(tmp_path, "--at-once", 2)
+    executed = sorted((tmp_path / "results").glob("*.ipynb"))[1:]
+    reports = [json.loads(outputs(read_notebook(path))[0].text) for path in executed]
+    for marked, status, backend, _ in reports:
+        assert (marked, status) == (False, 3) and "inline" in backend
+    assert len({draw for *_, draw in reports}) == 3
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_ends_every_kernel_and_starts_no_other(tmp_path):
