@@ -62,12 +62,12 @@ export function path(parent, name, d = "", colour) {
 }
 
 /**
- * A clear sheet for what moves, so that the browser need not draw again what lies under it. Its unseen
- * ground keeps its edges still: if they moved, the whole page would be sorted into layers in every frame.
+ * A clear sheet for what moves. Its unseen ground keeps its edges still: if they moved, the whole page
+ * would be sorted into layers in every frame.
  * @param {Element} parent @param {number} width @param {number} height @param {Attributes} attributes
  */
 export function sheet(parent, width, height, attributes = {}) {
-  const group = draw(parent, "g", { class: "sbx-sheet", ...attributes });
+  const group = draw(parent, "g", attributes);
   const edges = { x: -SPILL, y: -SPILL, width: width + 2 * SPILL, height: height + 2 * SPILL };
   draw(group, "rect", { class: "sbx-ground", ...edges });
   return group;
@@ -98,11 +98,17 @@ export function tooltip(parent, width) {
   };
 }
 
+/** Pixels to one decimal: a path of long numbers is slow to write and to read. @param {number} pixels */
+export function short(pixels) {
+  return Math.round(10 * pixels) / 10;
+}
+
 /** A disc, or for the second panel a diamond. @param {number} x @param {number} y @param {number} r */
 export function mark(x, y, r, panel = 0) {
-  if (!panel) return `M${x - r},${y}a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
-  const reach = 1.25 * r;
-  return `M${x - reach},${y}L${x},${y - reach}L${x + reach},${y}L${x},${y + reach}Z`;
+  const size = short(panel ? 1.25 * r : r);
+  const start = `M${short(x - size)},${short(y)}`;
+  if (panel) return `${start}l${size},${-size}l${size},${size}l${-size},${size}Z`;
+  return `${start}a${size},${size} 0 1 0 ${2 * size},0a${size},${size} 0 1 0 ${-2 * size},0`;
 }
 
 /** The pointer's place, in the element's own pixels: a slide may be scaled. @param {Element} element @param {PointerEvent} event */

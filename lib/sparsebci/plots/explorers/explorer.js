@@ -16,6 +16,7 @@ import {
   percent,
   set,
   sheet,
+  short,
   steer,
   tooltip,
   write,
@@ -217,7 +218,7 @@ function curveView(parent, setting) {
   });
   path(svg, "sbx-bars", bars.join(""));
   if (!scene.compare) labels(svg)([{ text: "kept", x: 0, y: floor - 14 }]);
-  const moving = sheet(svg, width, floor);
+  const moving = sheet(svg, width, floor, { class: "sbx-layer" });
   const lit = path(moving, "sbx-lit", "", scene.methods[methods[0]].colour);
   const cursor = path(moving, "sbx-cursor");
   const tips = methods.map((at) => path(moving, "sbx-tips", "", scene.methods[at].colour));
@@ -300,7 +301,7 @@ function stemsView(parent, setting) {
       const shift = Math.min(slot / 3, 7) * (panel - (panels.length - 1) / 2);
       for (const { used, stalks, tips } of pair) {
         const own = channels.filter((channel) => weights[panel][channel] && kept[panel][channel] === used);
-        const ends = own.map((channel) => [x(channel) + shift, y(weights[panel][channel])]);
+        const ends = own.map((channel) => [x(channel) + shift, y(weights[panel][channel])].map(short));
         set(stalks, { d: ends.map(([left, top]) => `M${left},${y(0)}V${top}`).join("") });
         set(tips, {
           d: ends.map(([left, top]) => mark(left, top, clamp(slot / 3.5, 1.6, 3.8), panel)).join(""),
@@ -326,7 +327,7 @@ function stemNames(svg, names, { x, slot, floor, width, height, upright }) {
   // One turn for the whole row: a turn for each name would cost the browser a layer test each, every frame.
   const turned = upright
     ? svg
-    : sheet(svg, height - floor, width, { class: "", transform: `translate(0,${height})rotate(-90)` });
+    : sheet(svg, height - floor, width, { transform: `translate(0,${height})rotate(-90)` });
   const row = labels(turned, { "text-anchor": upright ? "middle" : "end" });
   const crowded = slot < LETTER.height;
   const room = Math.floor(width / (2 * LETTER.height));
@@ -341,7 +342,9 @@ function stemNames(svg, names, { x, slot, floor, width, height, upright }) {
         return { text: names[channel], ...anchor, class: kept.includes(channel) ? "sbx-strong" : "" };
       }),
     );
-    const lines = shown.map((channel, at) => `M${x(channel)},${floor - 3}v2L${places[at]},${top - 3}`);
+    const lines = shown.map(
+      (channel, at) => `M${short(x(channel))},${floor - 3}v2L${short(places[at])},${top - 3}`,
+    );
     set(ties, { d: crowded ? lines.join("") : "" });
   };
 }

@@ -11,6 +11,7 @@ import {
   path,
   set,
   sheet,
+  short,
   write,
 } from "../explorers/drawing.js";
 import { emptied, starters } from "../explorers/frame.js";
@@ -101,16 +102,16 @@ function historyView(parent, { amplitudeSteps }, person) {
 
   /** @param {Stop} stop @param {number} tick @param {number} left The time at the left edge, in ticks. */
   const show = (stop, tick, left) => {
-    const x = (/** @type {number} */ time) => Math.max(0, TICK_WIDTH * (time - left)).toFixed(1);
+    const x = (/** @type {number} */ time) => short(Math.max(0, TICK_WIDTH * (time - left)));
     const first = Math.max(0, Math.floor(left));
     const ticks = Array.from({ length: tick + 1 - first }, (_, at) => first + at);
     const reach = (/** @type {number} */ at) =>
       STRIP.reach * Math.min(1, stop.amplitude[at] / amplitudeSteps / LOUDEST);
     const edge = (/** @type {number} */ side) =>
-      ticks.map((at) => `${x(at)},${STRIP.signal + side * reach(at)}`);
+      ticks.map((at) => `${x(at)},${short(STRIP.signal + side * reach(at))}`);
     set(signal, { d: `M${[...edge(1), ...edge(-1).reverse()].join("L")}Z` });
-    set(trace, { d: `M${ticks.map((at) => `${x(at)},${y(percentAt(stop, at))}`).join("L")}` });
-    set(tip, { d: mark(Number(x(tick)), y(percentAt(stop, tick)), 5) });
+    set(trace, { d: `M${ticks.map((at) => `${x(at)},${short(y(percentAt(stop, at)))}`).join("L")}` });
+    set(tip, { d: mark(x(tick), y(percentAt(stop, tick)), 5) });
     set(bracket, {
       d: `M${x(Math.max(0, tick - stop.waiting))},${STRIP.signal + STRIP.reach}v6H${x(tick)}v-6`,
     });
