@@ -20,14 +20,21 @@ LESSONS = {
     **dict.fromkeys(["yong", "arvaneh", "zhou", "electrodes"], MOTOR),
     "shin": {"physionet": MOTOR["physionet"]},
     "spueler": {"akimpech": (["ACS"], 25)},
+    "replays": {"akimpech": (["ACS"], 24), "physionet": MOTOR["physionet"]},
 }
 TIMER = """
 import importlib, sys, time
 lesson, dataset, subject = sys.argv[1:]
 study = importlib.import_module(f"sparsebci.course.{lesson}").Study(dataset, [subject], "full", n_jobs=1)
-person, start = study.groups[0][0].load(**study.span), time.process_time()
-for protocol in study.protocols().values():
-    protocol(person)
+if lesson == "replays":
+    data, replay = ("session", study.speller) if dataset == "akimpech" else ("streams", study.cursor)
+    getattr(study, data)  # loading is not timed
+    start = time.process_time()
+    replay()
+else:
+    person, start = study.groups[0][0].load(**study.span), time.process_time()
+    for protocol in study.protocols().values():
+        protocol(person)
 print(time.process_time() - start)
 """
 
@@ -50,10 +57,12 @@ def run() -> Iterator[dict[str, Any]]:
 
 def _row(lesson: str, minutes: dict[str, float]) -> dict[str, Any]:
     ours, *other = minutes.values()
-    return {"lesson": lesson, **minutes, "ratio": ours / other[0] if other else None}
+    return {"lesson": lesson, **minutes, "ratio": ours / other[0] if any(other) else None}
 
 
-def _seconds(root: Path, *arguments: str) -> float:
+def _seconds(root: Path, lesson: str, *person: str) -> float:
+    if not any((root / "lib" / "sparsebci" / "course").glob(f"{lesson}*")):
+        return 0.0  # an older checkout has fewer lessons
     variables = os.environ | {"PYTHONPATH": str(root / "lib"), "OMP_NUM_THREADS": "1"}
-    command = [sys.executable, "-c", TIMER, *arguments]
+    command = [sys.executable, "-c", TIMER, lesson, *person]
     return float(subprocess.check_output(command, env=variables, text=True).splitlines()[-1])

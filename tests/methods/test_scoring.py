@@ -93,7 +93,9 @@ def test_scoring_equals_a_pipeline_in_each_fold(classifier, case):
         expected = make_pipeline(*steps).fit(matrices[train], codes[train]).predict(matrices[test])
         assert np.array_equal(predict_with(channels, matrices, codes, (train, test), classifier), expected)
         hits += list(expected == codes[test])
-    assert cross_validate(channels, matrices, codes, folds, classifier) == pytest.approx(100 * np.mean(hits))
+    assert cross_validate([channels] * 6, matrices, codes, folds, classifier) == pytest.approx(
+        [100 * np.mean(hits)] * 6
+    )
 
 
 @pytest.mark.parametrize("n_classes", [2, 3])

@@ -139,8 +139,10 @@ def choose_channels(
         return list(_pyriemann_choices(covariances, codes, counts[::-1]))[::-1]
     if method == "random":
         return random_montages(covariances, counts, N_DRAWS)[0]
-    selectors = ChannelSelector(method, precomputed=True, info=info).path(covariances, codes, counts)
-    return [selector.support_ for selector in selectors]
+    working = np.diag(covariances.mean(axis=0)) > 0
+    fewer = [count for count in counts if count != working.sum()]  # a path is slowest at its dense end
+    selectors = ChannelSelector(method, precomputed=True, info=info).path(covariances, codes, fewer)
+    return [selector.support_ for selector in selectors] + [working] * (len(counts) - len(fewer))
 
 
 def random_montages(covariances: np.ndarray, counts: Sequence[int], n_splits: int) -> list[list[np.ndarray]]:

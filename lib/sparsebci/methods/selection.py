@@ -361,15 +361,13 @@ class ChannelSelector(TrialEstimator):
         A path can jump from 3 channels to 11, and would leave both criteria the same choice. So for the
         counts that it skips, the larger set is cut down by its ranking (equations 12 and 13).
         """
-        covariances = ranker.covariances.astype(float, copy=False)
-        scores: dict[bytes, float] = {}  # many values give the same set
-        candidates: list[Candidate] = []
+        sets: list[tuple[tuple[int, ...], float, np.ndarray]] = []
         for fit in ranker.fits():
             size, order = int((fit.support_ | forced).sum()), _first(forced, fit.ranking_)
-            largest = max((candidate[0] for candidate in candidates), default=size)
+            largest = max((len(kept) for kept, _, _ in sets), default=size)
             for count in [*range(largest + 1, size), size]:
-                kept = np.sort(order[:count])
-                if (key := kept.tobytes()) not in scores:
-                    scores[key] = cross_validate(kept, covariances, ranker.codes, splits, self.classifier)
-                candidates.append((count, scores[key], getattr(fit, fit._parameter), order))
-        return candidates
+                sets.append((tuple(sorted(order[:count])), getattr(fit, fit._parameter), order))
+        distinct = list(dict.fromkeys(kept for kept, _, _ in sets))  # many values give the same set
+        covariances, montages = ranker.covariances.astype(float, copy=False), list(map(np.array, distinct))
+        scores = cross_validate(montages, covariances, ranker.codes, splits, self.classifier)
+        return [(len(kept), scores[distinct.index(kept)], value, order) for kept, value, order in sets]

@@ -122,7 +122,9 @@ class YongSCSP(SparseFilter):
             return super().fit(X, y)
         self._check(0.0)
         sides = self._prepare(X, y)
-        rho = self._choose_rho(X, y)
+        trials, codes = self._fit_input(X, y)
+        usable = trials.at_own_precision(restrict(trials.covariances(), self._usable))
+        rho = nested_rho(usable, codes, self.quiet_class)
         return self._finish(sides, [next(self._solve(side, [rho])) for side in sides], rho)
 
     def _check(self, value: object) -> float:
@@ -138,20 +140,19 @@ class YongSCSP(SparseFilter):
         weights = [(1.0, rho) for rho in values]  # of the variance, and of the l1 norm
         return solve_path(contrast.cost(quiet)[None], contrast.total, start, weights, scale_free=False)
 
-    def _choose_rho(self, X: TrialsLike, y: Labels) -> float:
-        """Our addition: the sparsest filter that is about as accurate as any, by five folds."""
-        trials, codes = self._fit_input(X, y)
-        covariances = restrict(trials.covariances(), self._usable)
-        inner = YongSCSP(precomputed=True)
-        hits = np.zeros(len(AUTO_RHOS))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RankWarning)  # said once already
-            for train, test in stratified_folds(codes, 5):
-                sides = inner._prepare(trials.at_own_precision(covariances[train]), codes[train])
-                paths = [self._solve(side, list(AUTO_RHOS)) for side in sides]
-                usable = restrict(covariances, inner._usable)
-                for index, parts in enumerate(zip(*paths, strict=True)):
-                    features = variances(usable, Solution.stack(parts).filters)
-                    hits[index] += (predict_by_lda(features, codes, (train, test)) == codes[test]).sum()
-        accuracy = hits / len(codes)
-        return AUTO_RHOS[np.flatnonzero(accuracy >= accuracy.max() - AUTO_ALLOWANCE - 1e-12)[-1]]
+
+def nested_rho(covariances: np.ndarray, codes: np.ndarray, quiet_class: int = 0) -> float:
+    """Our addition: the rho of the sparsest filter that is about as accurate as any, by five folds."""
+    inner = YongSCSP(quiet_class=quiet_class, precomputed=True)
+    hits = np.zeros(len(AUTO_RHOS))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RankWarning)  # the fit on all of these trials says it
+        for train, test in stratified_folds(codes, 5):
+            sides = inner._prepare(covariances[train], codes[train])
+            paths = [inner._solve(side, list(AUTO_RHOS)) for side in sides]
+            usable = restrict(covariances, inner._usable)
+            for index, parts in enumerate(zip(*paths, strict=True)):
+                features = variances(usable, Solution.stack(parts).filters)
+                hits[index] += (predict_by_lda(features, codes, (train, test)) == codes[test]).sum()
+    accuracy = hits / len(codes)
+    return AUTO_RHOS[np.flatnonzero(accuracy >= accuracy.max() - AUTO_ALLOWANCE - 1e-12)[-1]]

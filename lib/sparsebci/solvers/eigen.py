@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import eigh, lapack
+
+FEWEST_FOR_PARTIAL = 24  # channels; with fewer, finding all eigenvectors is as quick
 
 
 def csp(
@@ -42,6 +44,28 @@ def outer_pairs(filters: np.ndarray, n_pairs: int) -> np.ndarray:
     """
     n_second = min(n_pairs, len(filters) // 2)
     return np.vstack([filters[: min(n_pairs, len(filters) - n_second)], filters[::-1][:n_second]])
+
+
+def outer_eigenvectors(matrices: np.ndarray, n_pairs: int) -> np.ndarray:
+    """The `outer_pairs` of the eigenvectors of symmetric matrices, shape (..., n, n), as columns."""
+    size = matrices.shape[-1]
+    outer = outer_pairs(np.arange(size)[::-1, None], n_pairs).ravel()
+    if size < FEWEST_FOR_PARTIAL:
+        return np.linalg.eigh(matrices)[1][..., outer]
+    rising, places = np.unique(outer, return_inverse=True)
+    vectors = [_some_eigenvectors(matrix, rising) for matrix in matrices.reshape(-1, size, size)]
+    return np.reshape(vectors, (*matrices.shape[:-1], -1))[..., places]
+
+
+def _some_eigenvectors(matrix: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    """``eigh(matrix)[1][:, indices]`` in half the time: make it tridiagonal, solve for these, turn back."""
+    reflectors, diagonal, beside, factors, _ = lapack.dsytrd(matrix, lower=True)
+    values, one_block = lapack.dsterf(diagonal, beside)[0], np.ones(len(matrix), dtype=int)
+    vectors, failed = lapack.dstein(diagonal, beside, values[indices], one_block, len(matrix) * one_block)
+    if failed:
+        return np.linalg.eigh(matrix)[1][:, indices]
+    vectors[1:] = lapack.dormqr("L", "N", reflectors[1:, :-1], factors, vectors[1:], len(matrix))[0]
+    return vectors
 
 
 def fix_signs(filters: np.ndarray) -> np.ndarray:

@@ -17,9 +17,10 @@ from scipy import fft, signal
 from ...evaluation.estimators import score_on_splits
 from ...evaluation.folds import Tally
 from ...methods._core.classifiers import lda_predictions
+from ...methods._core.covariances import class_means, contrasts
 from ...methods._core.inputs import Trials, check_choice, check_count, read_labels, read_trials
 from ...methods._core.rank import RankWarning, find_signal_space
-from ...methods._core.scoring import Split
+from ...methods._core.scoring import Split, signal_basis
 from ...methods.csp import CSP
 from ...methods.shin import SRC, FFTFeatures, ToleranceWarning
 
@@ -104,6 +105,12 @@ class BandTrials:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RankWarning)  # __init__ has given it, with the channels' names
             return CSP(self.n_pairs, precomputed=True).fit(self._covariances[train], self.labels[train])
+
+    def filters(self, train: np.ndarray) -> np.ndarray:
+        """The filters of `csp`, but for a factor, and without its checks."""
+        means = class_means(self._covariances[train], self.labels[train], normalize_trace=False)
+        sides = contrasts(means, signal_basis(means.sum(axis=0)))
+        return np.vstack([side.outer_filters(self.n_pairs) for side in sides])
 
     def powers(self, filters: np.ndarray) -> np.ndarray:
         """Every trial's power behind some spatial filters, shape (n_trials, n_filters, n_bins)."""
@@ -206,6 +213,7 @@ def compare_classifiers(
         code's l1 norm on the trial's own class, less that class's share of the atoms.
     """
     check_count("n_repeats", n_repeats, 1, 1000)
+    check_count("n_pairs", n_pairs, 1, 512)
     for method in classifiers:
         check_choice("classifiers", method, [*CLASSIFIERS, "unscaled_lda"])
     if not bands:
@@ -217,7 +225,7 @@ def compare_classifiers(
     plans = [(main, str(size), size) for size in sizes if size < len(labels)]
     for name, training, size in plans + [(name, LEAVE_ONE_OUT, len(labels) - 1) for name in bands]:
         for split in splits_of_size(labels, size, n_repeats, seed):
-            forms = {name: in_band[name].powers(in_band[name].csp(split[0]).filters_)}
+            forms = {name: in_band[name].powers(in_band[name].filters(split[0]))}
             if (name, training) == (main, LEAVE_ONE_OUT):
                 forms[f"{name}, averaged"] = forms[name] @ _sub_band_averages(n_bins)
             for (form, powers), method in product(forms.items(), classifiers):

@@ -17,7 +17,7 @@ from ...evaluation.selectors import random_montages
 from ...methods._core.covariances import class_means, contrasts, restrict, variances
 from ...methods._core.rankings import ranking_at
 from ...methods._core.scoring import Split, predict_by_lda, signal_basis, stratified_folds
-from ...methods.yong import YongSCSP
+from ...methods.yong import YongSCSP, nested_rho
 
 RHO = 0.1  # wherever one fixed value is needed
 # Evenly spaced on a log scale, as the electrodes go: most are gone before 0.1.
@@ -67,11 +67,10 @@ def rho_sweep(
     sides = opposite_side(data.ch_names, min(data.event_id, key=data.event_id.get))
     for split in splits:
         training = covariances[split[0]], codes[split[0]]
-        dense, *sparse = YongSCSP(precomputed=True).path(*training, [0, *rhos])
+        dense, *sparse, nested = YongSCSP(precomputed=True).path(*training, [0, *rhos, nested_rho(*training)])
         discarded = YongSCSP(quiet_class=1, precomputed=True).path(
             *training, sorted(set(second_rhos) & set(rhos))
         )
-        nested = YongSCSP("auto", precomputed=True).fit(*training)
         learnt = list(_features(covariances, dense, sparse, discarded, nested, sides))
         if controls:
             path = [*sorted(sparse, key=lambda fit: -fit.rho_), dense]

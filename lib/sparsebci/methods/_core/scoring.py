@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import lapack
 from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedKFold
 
-from ...solvers.eigen import outer_pairs
+from ...solvers.eigen import outer_eigenvectors
 from .classifiers import lda_predictions, svm_predictions
 from .covariances import log_variances, restrict, variances
 from .rank import FAINT, carries_signal
@@ -26,6 +26,7 @@ RARE_RATIO = 1.5  # a class is rare if the commonest has so many times its trial
 SVM_COSTS, SVM_GAMMAS = (1, 10, 0.1), (1, 0.1, 10)  # C, and gamma times the number of features
 SVM_GRID = np.array(list(product(SVM_COSTS, SVM_GAMMAS)))
 LDAS = ("lda", "balanced_lda")
+SETS_AT_ONCE = 5  # of channels, whose SVMs are fitted together
 
 
 def has_rare_class(labels: np.ndarray) -> bool:
@@ -86,12 +87,20 @@ def predict_with_each(
 
 
 def cross_validate(
-    channels: np.ndarray, covariances: np.ndarray, codes: np.ndarray, splits: Sequence[Split], classifier: str
-) -> float:
-    """Accuracy in percent of a fixed set of channels."""
-    features = list(_features(restrict(covariances, channels), codes, splits, classifier))
-    predicted = np.concatenate(_classify(features, codes, splits, classifier))
-    return float(100 * np.mean(predicted == np.concatenate([codes[test] for _, test in splits])))
+    montages: Sequence[np.ndarray],
+    covariances: np.ndarray,
+    codes: np.ndarray,
+    splits: Sequence[Split],
+    classifier: str,
+) -> list[float]:
+    """Accuracy in percent of each fixed set of channels."""
+    truth, accuracies = np.concatenate([codes[test] for _, test in splits]), []
+    for start in range(0, len(montages), SETS_AT_ONCE):
+        batch = [restrict(covariances, montage) for montage in montages[start : start + SETS_AT_ONCE]]
+        features = [each for kept in batch for each in _features(kept, codes, splits, classifier)]
+        predicted = np.concatenate(_classify(features, codes, [*splits] * len(batch), classifier))
+        accuracies += (100 * (predicted.reshape(len(batch), -1) == truth).mean(axis=1)).tolist()
+    return accuracies
 
 
 def predict_by_lda(features: np.ndarray, codes: np.ndarray, split: Split) -> np.ndarray:
@@ -193,8 +202,7 @@ def _csp_variances(
     whiteners = whiteners[:, None]
     # The classes now sum to the identity, so one class's eigenvectors set it against all the rest.
     sides = whiteners.mT @ means[:, : 1 if n_classes == 2 else n_classes] @ whiteners
-    outer = outer_pairs(np.arange(whiteners.shape[-1])[::-1, None], 3).ravel()
-    filters = (whiteners @ np.linalg.eigh(sides)[1][..., outer]).mT.reshape(-1, n_channels)
+    filters = (whiteners @ outer_eigenvectors(sides, 3)).mT.reshape(-1, n_channels)
     return variances(covariances, filters).reshape(n_trials, len(training), -1).swapaxes(0, 1)
 
 
