@@ -7,7 +7,7 @@ from sklearn.pipeline import make_pipeline
 
 from sparsebci import CSP, ArvanehSCSP, ChannelSelector, load
 from sparsebci.data import simulate_motor_imagery
-from sparsebci.methods._core.rankings import METHODS
+from sparsebci.methods._core.rankings import METHODS, PATH_METHODS, Ranker
 from sparsebci.methods._core.scoring import predict_by_lda, predict_with, stratified_folds
 from sparsebci.methods._core.stable import _eliminate
 from sparsebci.methods.selection import apply_criterion
@@ -25,6 +25,20 @@ def test_exactly_so_many_channels_with_the_planted_ones_among_them(method):
         selectors[3].support_[[1] if method == "yong" else [0, 1]].all()
     )  # Yong's one filter sees one source
     assert np.array_equal(ChannelSelector(method, 4).fit(X, y).transform(X), X[:, selectors[3].support_])
+
+
+@pytest.mark.parametrize("method", PATH_METHODS)
+def test_a_path_is_solved_once_and_only_as_far_as_a_count_needs(method):
+    X, y = planted(n_channels=12)
+    ranker = Ranker(method, covariances(X), y, np.zeros((12, 3)), np.zeros(12, dtype=bool))
+    estimator, values = PATH_METHODS[method]
+    ranker.ranking(4)
+    early = list(ranker._fits)
+    assert 0 < len(early) < len(values)
+    whole = list(ranker.fits())
+    assert whole[: len(early)] == early
+    for ours, separate in zip(whole, estimator.path(covariances(X), y, values), strict=True):
+        assert np.array_equal(ours.filters_, separate.filters_)
 
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "yong"])

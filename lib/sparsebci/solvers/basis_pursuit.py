@@ -144,7 +144,7 @@ def _within_tolerance(atoms: np.ndarray, target: np.ndarray, tolerance: float) -
         low, high = (penalty, high) if error < tolerance else (low, penalty)
         # With too few atoms for an exact answer: the error grows roughly as the penalty's cube root.
         guess = _penalty_on_the_same_atoms(atoms, target, coefficients, tolerance)
-        guess = guess or penalty * (tolerance / max(error, 1e-100)) ** 3
+        guess = guess or penalty / max(2.0, float(error / tolerance) ** 3)
         penalty = guess if low < guess < high else np.sqrt(low * high)
     if low == PENALTIES[0] and error > 2 * tolerance:  # finer than rounding: least squares meets it
         coefficients = np.linalg.lstsq(atoms, target)[0]

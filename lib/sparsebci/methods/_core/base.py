@@ -43,7 +43,7 @@ class TrialEstimator(TransformerMixin, BaseEstimator):
     def __copy__(self) -> Self:
         """Skip `__setstate__`, which takes as long as many a solution on a path."""
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        twin.__dict__.update(self.__dict__)
         return twin
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -252,13 +252,14 @@ class SparseFilter(VarianceFilter):
         sides = template._prepare(X, y)
         solutions = zip(*[template._solve(side, checked) for side in sides], strict=True)
         by_csp = template._rank_by_csp(sides)
+        return (
+            copy.copy(template)._take(value)._finish(sides, list(parts), value, by_csp)
+            for value, parts in zip(checked, solutions, strict=True)
+        )
 
-        def fitted(value: float, parts: Sequence[Any]) -> Self:
-            fit = copy.copy(template)
-            setattr(fit, self._parameter, value)
-            return fit._finish(sides, list(parts), value, by_csp)
-
-        return map(fitted, checked, solutions)
+    def _take(self, value: float) -> Self:
+        setattr(self, self._parameter, value)
+        return self
 
     def get_support(self, indices: bool = False) -> np.ndarray:
         """Tell which channels are kept.
