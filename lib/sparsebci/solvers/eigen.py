@@ -1,4 +1,4 @@
-"""Plain CSP as a generalised eigenproblem."""
+"""Plain CSP as a generalised eigenproblem, and a quick way to a few eigenvectors."""
 
 from __future__ import annotations
 
@@ -53,19 +53,37 @@ def outer_eigenvectors(matrices: np.ndarray, n_pairs: int) -> np.ndarray:
     if size < FEWEST_FOR_PARTIAL:
         return np.linalg.eigh(matrices)[1][..., outer]
     rising, places = np.unique(outer, return_inverse=True)
-    vectors = [_some_eigenvectors(matrix, rising) for matrix in matrices.reshape(-1, size, size)]
+    vectors = [Spectrum(matrix).vectors(rising) for matrix in matrices.reshape(-1, size, size)]
     return np.reshape(vectors, (*matrices.shape[:-1], -1))[..., places]
 
 
-def _some_eigenvectors(matrix: np.ndarray, indices: np.ndarray) -> np.ndarray:
-    """``eigh(matrix)[1][:, indices]`` in half the time: make it tridiagonal, solve for these, turn back."""
-    reflectors, diagonal, beside, factors, _ = lapack.dsytrd(matrix, lower=True)
-    values, one_block = lapack.dsterf(diagonal, beside)[0], np.ones(len(matrix), dtype=int)
-    vectors, failed = lapack.dstein(diagonal, beside, values[indices], one_block, len(matrix) * one_block)
-    if failed:
-        return np.linalg.eigh(matrix)[1][:, indices]
-    vectors[1:] = lapack.dormqr("L", "N", reflectors[1:, :-1], factors, vectors[1:], len(matrix))[0]
-    return vectors
+class Spectrum:
+    """A symmetric matrix's eigenvalues, and on request some eigenvectors, at half the cost of `eigh`.
+
+    The matrix is turned until it is tridiagonal, where both are cheap, and the vectors are turned back.
+
+    Attributes
+    ----------
+    values : ndarray, shape (n,)
+        Smallest first.
+    """
+
+    def __init__(self, matrix: np.ndarray) -> None:
+        self._matrix, self._workspace = matrix, 64 * len(matrix)
+        self._turns, *self._bands, self._factors, _ = lapack.dsytrd(matrix, lower=True, lwork=self._workspace)
+        self.values = lapack.dsterf(*self._bands)[0]
+
+    def vectors(self, indices: np.ndarray) -> np.ndarray:
+        """The eigenvectors of ``values[indices]`` as columns. The indices must rise."""
+        one_block = np.ones(len(self.values), dtype=int)
+        vectors, failed = lapack.dstein(
+            *self._bands, self.values[indices], one_block, len(one_block) * one_block
+        )
+        if failed:
+            return np.linalg.eigh(self._matrix)[1][:, indices]
+        turns = self._turns[1:, :-1]
+        vectors[1:] = lapack.dormqr("L", "N", turns, self._factors, vectors[1:], self._workspace)[0]
+        return vectors
 
 
 def fix_signs(filters: np.ndarray) -> np.ndarray:

@@ -15,6 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
+from .eigen import Spectrum
+
 MAX_ITERATIONS = 10_000
 OVER_RELAXATION = 1.6
 PENALTIES = (50.0, 17.0, 6.0, 2.0, 0.7)  # large ones find the dual's signs, small ones W's zeros
@@ -89,22 +91,22 @@ def solve_relaxation(margin: np.ndarray, gap: float = 1e-3) -> Relaxation:
 class _Projection:
     """Projection onto the feasible set: a search for the one multiplier of the margin constraint.
 
-    The multiplier, the constraint's slope in it and the rank change little between ADMM steps, so they
-    are remembered, and one or two partial eigendecompositions usually suffice.
+    The multiplier and the constraint's slope in it change little between ADMM steps, so they are
+    remembered, and one or two partial eigendecompositions usually suffice.
     """
 
     margin: np.ndarray
     multiplier: float
 
     def __init__(self) -> None:
-        self.slope, self.rank, self.accuracy = 0.0, 3, 0.1
+        self.slope, self.accuracy = 0.0, 0.1
 
     def project(self, point: np.ndarray) -> np.ndarray:
         """A factor F, shape (n_channels, rank), such that F F' is the projection of `point`."""
         low, high, last = 0.0, np.inf, None
         for _ in range(3):  # the next ADMM step continues the search
             tried = self.multiplier
-            factor = self._onto_spectraplex(point + tried * self.margin)
+            factor = _onto_spectraplex(point + tried * self.margin)
             slack = float(np.vdot(factor, self.margin @ factor))
             if last and (slack - last[1]) * (tried - last[0]) > 0:
                 self.slope = (slack - last[1]) / (tried - last[0])
@@ -120,23 +122,15 @@ class _Projection:
                 break
         return factor
 
-    def _onto_spectraplex(self, point: np.ndarray) -> np.ndarray:
-        """Project the eigenvalues onto the simplex, computing only as many as stay positive."""
-        n_channels, count = len(point), self.rank + 1
-        while True:
-            if count < n_channels / 6:
-                values, vectors, *_ = lapack.dsyevr(
-                    point, range="I", il=n_channels - count + 1, iu=n_channels
-                )
-            else:  # beyond a few, all of them cost less
-                values, vectors, _ = lapack.dsyevd(point)
-                count = n_channels
-            values, vectors = values[:count][::-1], vectors[:, ::-1]
-            shifts = (values.cumsum() - 1) / np.arange(1, count + 1)
-            self.rank = int((values > shifts).sum())
-            if self.rank < count or count == n_channels:
-                return vectors[:, : self.rank] * np.sqrt(values[: self.rank] - shifts[self.rank - 1])
-            count *= 2
+
+def _onto_spectraplex(point: np.ndarray) -> np.ndarray:
+    """Project the eigenvalues onto the simplex. Only those that stay positive need their eigenvectors."""
+    spectrum, n_channels = Spectrum(point), len(point)
+    falling = spectrum.values[::-1]
+    shifts = (falling.cumsum() - 1) / np.arange(1, n_channels + 1)
+    rank = int((falling > shifts).sum())
+    kept = np.arange(n_channels - rank, n_channels)
+    return spectrum.vectors(kept) * np.sqrt(spectrum.values[kept] - shifts[rank - 1])
 
 
 def _feasible_on(channels: np.ndarray, factor: np.ndarray, margin: np.ndarray) -> np.ndarray | None:
