@@ -3,6 +3,7 @@ from . import evaluation as evaluation
 from .data import load as load
 from .io.recording import read_recording as read_recording
 from .methods._core.erp_chain import ERPFeatures as ERPFeatures
+from .methods._core.weighted_svm import WeightedSVM as WeightedSVM
 from .methods.arvaneh import ArvanehSCSP as ArvanehSCSP
 from .methods.csp import CSP as CSP
 from .methods.selection import ChannelSelector as ChannelSelector

@@ -474,6 +474,7 @@ def experiment(
     by_eye=False,
     classifier=lda,
     n_repeats=10,
+    attempt=try_rhos,  # an argument, so that the readings can share its work
 ):
     """The paper's Table 1 for one person."""
     X = as_covariances(data)
@@ -482,13 +483,13 @@ def experiment(
     power = np.diagonal(C, axis1=1, axis2=2)
     splits = ten_folds(X, n_repeats, seed)
     if by_eye:  # on the very folds that are reported
-        tried = try_rhos(X, splits, rhos, solve, classifier)
+        tried = attempt(X, splits, rhos, solve, classifier)
 
     tally = Tally(y, "method", by_fold="n_channels")
     for train, test in splits:
         if not by_eye:
             inner = cross_validation_splits(X[train], 5)
-            tried = try_rhos(X[train], inner, rhos, solve, classifier)
+            tried = attempt(X[train], inner, rhos, solve, classifier)
         rho = rule(tried[tried.share <= max(most_share, tried.share.min())])
         dense, sparse = solve(C[train], y[train], [0, rho])
         strongest, n_kept = np.argsort(-abs(dense)), np.count_nonzero(sparse)
@@ -815,10 +816,11 @@ side = Claim("Its peak lies opposite the hand", "scsp", None, 60, "text", "oppos
 
 def all_readings(data, solve=library_filters, **settings):
     X, solve, tables = as_covariances(data), course.remembered(solve), []
+    shared = {"n_repeats": 1, "attempt": course.remembered(try_rhos)}
     rules = {"sparsest good": sparsest_good, "most accurate": most_accurate}
     for where, rule, share in product(["nested", "by eye"], rules, [100, 25, 11]):
         reading = {"by_eye": where == "by eye", "rule": rules[rule], "most_share": share}
-        table = experiment(X, solve, **settings | reading | {"n_repeats": 1})
+        table = experiment(X, solve, **settings | reading | shared)
         tables.append(table.assign(chosen=where, rule=rule, limit=f"{share}%"))
     return pd.concat(tables)
 

@@ -433,10 +433,11 @@ course.beside_the_library(
 # The method is an argument, `solve`, which gives two filters, as your `zhou_filters` does. The library's estimator wants at least two trials of each class, so we hand it each mean twice.
 
 # %% tags=["experiment"]
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
 from sklearn.pipeline import make_pipeline
 
-lda = LDA(solver="lsqr", shrinkage="auto")
+from sparsebci.evaluation import QuickLDA
+
+lda = QuickLDA(shrinkage=True)  # scikit-learn's answers, but sooner
 
 
 def library_fit(C1, C2, rho, gap=0.001):
@@ -468,8 +469,7 @@ def with_one_tau(solve):
     """The same method, but both filters keep a share ρ of the smaller τ."""
 
     def shared(C1, C2, rho):
-        w1, w2 = solve(C1, C2, 1)
-        taus = np.array([w1 @ C1 @ w1 / (w1 @ C2 @ w1), w2 @ C2 @ w2 / (w2 @ C1 @ w2)])
+        taus = library_fit(C1, C2, 1).tau_
         first, second = (rho * (taus.min() / taus)).tolist()
         return np.array([solve(C1, C2, first)[0], solve(C1, C2, second)[1]])
 

@@ -502,6 +502,13 @@ study.explore()
 
 
 # %% tags=["experiment"]
+def channel_spectra(epochs, band):
+    """The trials' covariances in the band, their classes, and each channel's bins."""
+    trials = in_band(epochs, band)
+    C, y = covariances_and_codes(trials)
+    return C, y, np.fft.rfft(trials.get_data())[:, :, band_bins(trials, band)]
+
+
 def csp_spectra(spectra, C, y, train, n_pairs, exponent, n_bins):
     """From each channel's Fourier bins to each CSP signal's: (trials, signals, bins)."""
     with warnings.catch_warnings(action="ignore"):  # `in_band` has warned of a low rank
@@ -526,8 +533,10 @@ def csp_spectra(spectra, C, y, train, n_pairs, exponent, n_bins):
 from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from sparsebci.evaluation import QuickLDA
+
 plain_lda = LinearDiscriminantAnalysis()
-shrinkage_lda = LinearDiscriminantAnalysis("lsqr", shrinkage="auto")
+shrinkage_lda = QuickLDA(shrinkage=True)  # scikit-learn's answers, but sooner
 INPUTS = {
     "as they are": lambda F: F,
     "at length 1": lambda F: F / np.linalg.norm(F, axis=1, keepdims=True),
@@ -561,15 +570,13 @@ def experiment(
     sizes=SIZES,
     n_repeats=5,
     controls=True,
+    prepare=channel_spectra,  # an argument, so that the readings can share its work
 ):
     """The paper's table for one person: a row for each training size and method."""
-    trials = in_band(epochs, band)
-    C, y = covariances_and_codes(trials)
-    spectra = np.fft.rfft(trials.get_data())[:, :, band_bins(trials, band)]
-
+    C, y, spectra = prepare(epochs, band)
     tally = Tally(y, "n_train", "method")
     for size in sorted({min(size, len(y) - 1) for size in sizes}):
-        for train, test in splits_of_size(trials, size, n_repeats, seed):
+        for train, test in splits_of_size(epochs, size, n_repeats, seed):
             power = csp_spectra(spectra, C, y, train, n_pairs, exponent, n_bins)
             F = power.reshape(len(y), -1)
             tally.add((size, "src"), test, src(F[train], y[train], F[test]))
@@ -735,8 +742,8 @@ from itertools import product
 
 
 def all_readings(epochs, src=library_src, **settings):
-    src, tables = course.remembered(src), []
-    fewer = {"sizes": [80], "n_repeats": 1, "controls": False}
+    src, prepare, tables = course.remembered(src), course.remembered(channel_spectra), []
+    fewer = {"sizes": [80], "n_repeats": 1, "controls": False, "prepare": prepare}
     exponents = {"power": 2, "amplitude": 1}
     for lda_input, kind, pairs in product(INPUTS, exponents, [1, 2]):
         reading = {"lda_input": lda_input, "exponent": exponents[kind], "n_pairs": pairs}

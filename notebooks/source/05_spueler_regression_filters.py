@@ -64,7 +64,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from sparsebci import CCAFilter, ERPFeatures, RegressionFilter, course
+from sparsebci import CCAFilter, ERPFeatures, RegressionFilter, WeightedSVM, course
 from sparsebci.course.spueler import (
     Study,
     baselines,
@@ -457,19 +457,17 @@ course.show_figure(fig, source, alt, "spueler_fig3_single_trials")
 # **Does it classify?** We now write the paper's whole experiment, as one function from a person's trials to a table. Every result in this notebook comes from it.
 #
 # After the filter, the paper keeps 0.5 to 16 Hz, thins the samples out and scales them; `ERPFeatures` does that. Its classifier is a **support vector machine (SVM)**, which scores a trial by its
-# nearness to training trials, and counts the common class's errors for less. All learn from the earlier half of the trials, and are tested on the later.
+# nearness to training trials, and counts the common class's errors for less. The paper weighs them by 0.3. That would turn equal classes upside down, so
+# `WeightedSVM` takes the ratio of the classes' sizes wherever that is larger. All learn from the earlier half of the trials, and are tested on the later.
 
 # %% tags=["experiment"]
-from functools import partial
-
-from sklearn.base import clone
-from sklearn.metrics.pairwise import rbf_kernel
+from sklearn.base import clone, is_classifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
-from sklearn.svm import SVC
 
-rbf = partial(rbf_kernel, gamma=None)  # None is 1 / features; faster than SVC's own
-svm = SVC(C=1, kernel=rbf, class_weight={0: 0.3})
+from sparsebci.evaluation import class_1_scores
+
+svm = WeightedSVM(C=1, gamma=None, least_weight=0.3)  # None is 1 / features
 FILTERS = {
     "none": FunctionTransformer(),
     "cca": CCAFilter(),
@@ -479,9 +477,10 @@ FILTERS = {
 }
 
 
-def fit_and_apply(chain, trials, y, train):
-    """Learn from the training trials, and give every trial's output."""
-    return clone(chain).fit(trials[train], y[train]).decision_function(trials)
+def fit_and_apply(step, X, y, train):
+    """Learn from the training trials, and give every trial's features or score."""
+    fitted = clone(step).fit(X[train], y[train])
+    return class_1_scores(fitted, X) if is_classifier(step) else fitted.transform(X)
 
 
 # %% [markdown]
@@ -517,7 +516,7 @@ def experiment(
     threshold=midway,
     one_in=None,
     band=study.band,
-    run=fit_and_apply,
+    run=fit_and_apply,  # an argument, so that the readings can share its work
 ):
     """The paper's Table 1 for one person: a row for each filter."""
     person = in_halves(epochs, band)
@@ -527,8 +526,8 @@ def experiment(
 
     lines = []
     for method, spatial_filter in filters.items():
-        chain = make_pipeline(spatial_filter, features, classifier)
-        outputs = run(chain, person.trials, y, train)
+        F = run(make_pipeline(spatial_filter, features), person.trials, y, train)
+        outputs = run(classifier, F, y, train)
         decisions = outputs[test] - threshold(outputs[train], y[train])
         lines.append({"method": method, **scores_of(decisions, y[test])})
     return pd.DataFrame(lines)
@@ -963,6 +962,7 @@ study.scorecard(questions, pd.concat([results, further, controls]))
 # - **Rate.** Recordings at 256 Hz or more are decimated towards 128 Hz before the filter, since a regression's time grows with the samples.
 # - **Standardising.** We standardise the regressions' inputs and targets, so that their default settings do not
 #   depend on the unit. The paper does not say what it did, and an RBF kernel is sensitive to that.
+# - **Weight.** With more than one rare trial in 4.3, the common class counts for more than the paper's 0.3. Of our runs, that touches only the readings with one in four.
 # - **Scaling and kernel.** We read "scaled to ±1" as each feature by its largest absolute value in training, and the
 #   SVM's default γ as LibSVM's, one over the number of features.
 # - **RBF SVR** is approximate: 1,000 random samples serve as support vectors, which smooths the fit a little. `benchmarks/rbf.py` compares it

@@ -109,17 +109,15 @@ from mne.decoding import Vectorizer
 from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
-from sklearn.svm import SVC
 
-from sparsebci import CCAFilter, ERPFeatures, RegressionFilter
+from sparsebci import CCAFilter, ERPFeatures, RegressionFilter, WeightedSVM
 
 lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
 
 
 def our_pipelines(rate, classifier):
     top = min(16, rate / 2)  # Hz
-    svm = SVC(gamma="auto", class_weight={0: 0.3})
-    spueler = ERPFeatures(rate, (0.5, top), 2 * top), svm
+    spueler = ERPFeatures(rate, (0.5, top), 2 * top), WeightedSVM()
     return {
         "shrinkage_lda": make_pipeline(Vectorizer(), classifier),
         "none": make_pipeline(*spueler),
@@ -589,9 +587,8 @@ def my_decisions(run, model, seconds):
     ticks = np.arange(run.eeg.shape[1] * 10 // run.sfreq + 1)
     ends, length = (ticks * run.sfreq / 10).astype(int), round(seconds * run.sfreq)
     probabilities, ready = np.full(len(ends), np.nan), ends >= length
-    probabilities[ready] = model.predict_proba(windows(run.eeg, ends[ready], length))[
-        :, 1
-    ]
+    both = model.predict_proba(windows(run.eeg, ends[ready], length))
+    probabilities[ready] = both[:, list(model.classes_).index(1)]
     return probabilities
 
 

@@ -1,9 +1,13 @@
 """What every lesson's Study does: choose people, and give either this run's results or the published ones."""
 
+import gc
 import gzip
 import json
+import warnings
 from functools import partial
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
@@ -107,6 +111,44 @@ def test_another_function_never_passes_for_the_published_one(after_publishing):
         Small().results("scores", partial(experiment, n_pairs=1))
 
 
+def test_a_new_table_is_never_computed_beside_published_ones(after_publishing):
+    with pytest.raises(ValueError, match="No table 'mine' is published.*subjects"):
+        Small().results("mine", experiment)
+
+
+def test_a_lesson_that_is_not_yet_published_computes_its_example(data_folder, capsys):
+    assert Small().results("scores", experiment)["subject"].tolist() == ["sim1-22ch"]
+    assert "computed in this run" in capsys.readouterr().out
+
+
+def test_a_person_is_read_once_for_each_window_and_the_copy_goes_with_the_study(data_folder, monkeypatch):
+    study, windows, load = Small(n_jobs=1), [], Recording.load
+
+    def spoil(data):
+        row = pd.DataFrame({"size": [np.abs(data.get_data()).mean()], "end": [data.tmax]})
+        data.apply_function(lambda signal: 0 * signal)
+        return row
+
+    monkeypatch.setattr(Recording, "load", lambda self, **cut: windows.append(cut) or load(self, **cut))
+    first, again, shorter = study.run(spoil), study.run(spoil), study.run(spoil, window=(0, 1))
+    assert len(windows) == 2 and first.equals(again) and shorter["end"].item() == pytest.approx(1)
+    folder = Path(study._trials.name)
+    del study
+    gc.collect()
+    assert not folder.exists()
+
+
+def test_a_persons_warning_is_given_once_for_all_tables(data_folder):
+    def wary(data):
+        warnings.warn("A loose electrode.", stacklevel=1)
+        return experiment(data)
+
+    study = Small(n_jobs=1)
+    with pytest.warns(UserWarning, match="loose") as caught:
+        study.results("scores", wary), study.results("more", wary)
+    assert len(caught) == 1
+
+
 def test_a_table_without_its_function_needs_published_rows_of_the_same_people_and_settings(after_publishing):
     assert Small(dataset="simulated").results("scores")["subject"].tolist() == ["sim1-22ch"]
     for named in [{"seed": 1}, {"dataset": "simulated", "subjects": [1, 2]}]:
@@ -195,6 +237,11 @@ def test_a_remembered_function_works_once_for_each_input():
     table = pd.DataFrame({"a": [1]})
     answers = [double(table), double(table.copy()), double(table + 1), double(table, times=3)]
     assert [each["a"].item() for each in answers] == [2, 2, 4, 3] and len(calls) == 3
+
+
+def test_a_remembered_function_tells_functions_apart():
+    apply = course.remembered(lambda function, value: function(value))
+    assert [apply(lambda value, n=n: value + n, 1) for n in range(3)] == [1, 2, 3]
 
 
 def test_values_show_once_and_only_at_the_end_of_a_cell():

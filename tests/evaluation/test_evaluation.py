@@ -133,6 +133,8 @@ def test_quick_lda_answers_as_scikit_learns(n_features):
         each.fit(F[:60], y[:60]).predict(F) for each in (QuickLDA(), LinearDiscriminantAnalysis("lsqr"))
     )
     np.testing.assert_array_equal(ours, theirs)
+    shrunk = QuickLDA(shrinkage=True), LinearDiscriminantAnalysis("lsqr", "auto")
+    np.testing.assert_array_equal(*(each.fit(F[:20], y[:20]).predict(F) for each in shrunk))
 
 
 def test_intervals_match_scipy():

@@ -11,7 +11,7 @@ import pytest
 import layouts
 from runner import cli, commands
 from sparsebci.data import subjects_at_hand
-from sparsebci.data.sets import downloads, iia, iva
+from sparsebci.data.sets import downloads, iia, iva, nemar
 from tiny_project import add_notebook
 
 
@@ -44,7 +44,7 @@ def run(tmp_path, data_folder, monkeypatch, capsys):
         return text
 
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=host)) as server:
-        for module, name in [(iva, "DATA_URL"), (iva, "LABELS_URL"), (iia, "BNCI_URL")]:
+        for module, name in [(iva, "DATA_URL"), (iva, "LABELS_URL"), (iia, "BNCI_URL"), (nemar, "URL")]:
             monkeypatch.setattr(module, name, f"http://127.0.0.1:{server.server_port}/")
         served, absent = ("iva", "aa", {}), ("iia", 1, {})
         groups = {"quick": [served], "papers": [absent, served], "absent": [absent]}

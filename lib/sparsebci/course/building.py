@@ -17,7 +17,7 @@ from ..evaluation.folds import Tally, covariances_and_codes
 from ..evaluation.montages import predict_on
 from ..evaluation.splits import held_out_splits
 from ..io.channels import positions, positions_by_name
-from ..methods._core.covariances import restrict, variances
+from ..methods._core.covariances import variances
 from ..methods._core.scoring import predict_by_lda
 from ..plots.display import show_table
 from ..plots.explorers import PathExplorer
@@ -48,10 +48,10 @@ def small_cap(data: Person, n_channels: int = 12) -> tuple[TrialCovariances, np.
     """
     covariances, y = covariances_and_codes(data)
     kept = np.sort(independent_channels(covariances.mean(axis=0), _motor_first(data.info))[:n_channels])
-    info = mne.pick_info(data.info, kept, verbose="error")
+    X = TrialCovariances.of(data, covariances).pick(kept)
     if len(kept) < len(data.ch_names):
-        info["description"] = f"{info['description']}, {len(kept)} of its electrodes"
-    return TrialCovariances.of(data, restrict(covariances, kept), info), y
+        X.info["description"] = f"{X.info['description']}, {len(kept)} of its electrodes"
+    return X, y
 
 
 def _motor_first(info: mne.Info) -> np.ndarray:

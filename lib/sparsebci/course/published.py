@@ -10,6 +10,7 @@ import json
 import os
 from dataclasses import dataclass
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
@@ -54,9 +55,14 @@ def destination() -> Path | None:
     return Path(folder) if folder else None
 
 
+def exists(lesson: str, name: str) -> bool:
+    """Whether the package has such a table."""
+    return _path(lesson, name).is_file()
+
+
 def read(lesson: str, name: str, folder: Path | None = None) -> Published | None:
     """A lesson's table from the package or from `folder`; None if it has not been published."""
-    path = (folder or files(__package__)) / lesson / "published" / f"{name}.json.gz"
+    path = _path(lesson, name, folder)
     if not path.is_file():
         return None
     content = json.loads(gzip.decompress(path.read_bytes()))
@@ -86,6 +92,10 @@ def verdicts(lesson: str) -> pd.DataFrame:
     with (files(__package__) / "verdicts.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file)
     return table[table["notebook"].str.contains(lesson) & table["headline"]].reset_index(drop=True)
+
+
+def _path(lesson: str, name: str, folder: Path | None = None) -> Traversable:
+    return (folder or files(__package__)) / lesson / "published" / f"{name}.json.gz"
 
 
 def _rounded(cell: Any, digits: int) -> Any:

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-import joblib
+import cloudpickle
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..evaluation.folds import rows
-from ..evaluation.statistics import MIN_SUBJECTS
-from ..evaluation.verdicts import Claim, assess
+from ..evaluation.verdicts import Claim, assess, assess_groups
 from ..plots.display import say
 from ..plots.explorers.stage import staged
 from ..plots.explorers.toy import Control, Explorer, Frame
@@ -23,6 +23,7 @@ from ..plots.verdicts import number
 
 Result = TypeVar("Result")
 ROW_INCHES, EFFECT_INCHES, SLIDE_INCHES = 0.25, 2.2, 4.5
+OFF_THE_AXES = -9  # the place of the highlight when no reading is picked
 ALT = "The claim's effect with its interval under each reading, in order, with the choices marked beneath."
 
 
@@ -39,24 +40,17 @@ def remembered(function: Callable[..., Result]) -> Callable[..., Result]:
     callable
         The same function, which does no work twice.
     """
-    memory: dict[str, Result] = {}
+    memory: dict[tuple, Result] = {}
 
     def recall(*arguments: Any, **options: Any) -> Result:
-        key = joblib.hash([arguments, options])
+        functions = [each if callable(each) else None for each in arguments]  # known by their identity
+        values = [None if callable(each) else each for each in arguments]
+        key = (*functions, hashlib.sha256(cloudpickle.dumps([values, options])).digest())
         if key not in memory:
             memory[key] = function(*arguments, **options)
         return memory[key]
 
     return recall
-
-
-def headline_rows(claim: Claim, results: pd.DataFrame, own_data: Sequence[str]) -> pd.DataFrame:
-    """The paper's own people, if enough of them can test the claim; otherwise everyone."""
-    for dataset in own_data:
-        line = assess(claim, rows(results, dataset=dataset))
-        if line and line["people"] >= MIN_SUBJECTS:
-            return rows(results, dataset=dataset)
-    return results
 
 
 @dataclass
@@ -81,23 +75,23 @@ class Readings:
     own_data: Sequence[str] = ()
     interactive: bool | str = True
 
-    def effects(self, claim: Claim, table: pd.DataFrame | None = None) -> pd.DataFrame:
+    def effects(self, claim: Claim, datasets: Sequence[str] | None = None) -> pd.DataFrame:
         """Give the numbers behind the figure.
 
         Parameters
         ----------
         claim : Claim
             What to compare.
-        table : DataFrame, optional
-            Some of the rows. By default the paper's own people if they are there, or else everyone.
+        datasets : sequence of str, optional
+            Whose people to take. By default the paper's own people if they are there, or else everyone.
 
         Returns
         -------
         DataFrame
             A row for each reading, the smallest `effect` first: its choices, and a scorecard's columns.
         """
-        table = headline_rows(claim, self.table, self.own_data) if table is None else table
-        lines = []
+        datasets = datasets or next(iter(assess_groups(claim, self.table, self.own_data)), ())
+        table, lines = rows(self.table, dataset=list(datasets)), []
         for choices, group in table.groupby(list(self.main), sort=False):
             reading = dict(zip(self.main, choices, strict=True))
             measure = str(reading.get("measure", claim.measure)).replace(" ", "_")
@@ -147,7 +141,7 @@ class Readings:
         def draw(**choices: Any) -> Frame:
             picked = rows(effects, **choices)
             if picked.empty:
-                return Frame(pixels(-9), "This combination was not run.")
+                return Frame(pixels(OFF_THE_AXES), "This combination was not run.")
             line = picked.iloc[0]
             ours = number(line["effect"], line["unit"], line["low"], line["high"])
             paper = number(line["printed"], line["unit"]) or "no number"

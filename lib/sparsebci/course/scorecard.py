@@ -8,12 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..evaluation.folds import rows
 from ..evaluation.statistics import MIN_SUBJECTS
-from ..evaluation.verdicts import Claim, assess
+from ..evaluation.verdicts import Claim, assess_groups
 from ..plots.display import as_html, folded, presented, publish, table_html, table_text
 from ..plots.verdicts import in_words
-from .readings import Readings, headline_rows
+from .readings import Readings
 
 
 def scorecard(
@@ -22,11 +21,8 @@ def scorecard(
     """A `headline` row for each claim that `results` can test, and a row for each other group of people."""
     lines = []
     for claim in claims:
-        groups = [headline_rows(claim, results, own_data)]
-        groups += [group for _, group in results.groupby("source", sort=False)]
-        found = {line["data"]: line for line in (assess(claim, group) for group in groups) if line}
-        for place, line in enumerate(found.values()):
-            effects = _over_readings(claim, readings, line["data"])
+        for place, (datasets, line) in enumerate(assess_groups(claim, results, own_data).items()):
+            effects = _over_readings(claim, readings, datasets)
             lines.append(
                 line | {"readings_low": effects.min(), "readings_high": effects.max(), "headline": place == 0}
             )
@@ -36,13 +32,10 @@ def scorecard(
     return presented(pd.DataFrame(lines), lambda table: _show(table, is_simulated))
 
 
-def _over_readings(claim: Claim, readings: Readings | None, data: str) -> pd.Series:
-    """A claim's effect under each reading, for the people whom `data` names."""
-    if readings is None:
-        return pd.Series([np.nan])
-    sources = [source for source in readings.table["source"].unique() if source in data]
-    effects = readings.effects(claim, rows(readings.table, source=sources))
-    return effects["effect"] if len(effects) else pd.Series([np.nan])
+def _over_readings(claim: Claim, readings: Readings | None, datasets: Sequence[str]) -> pd.Series:
+    """A claim's effect under each reading; NaN if it has none."""
+    effects = readings.effects(claim, datasets) if readings else pd.DataFrame()
+    return effects.get("effect", pd.Series([np.nan]))
 
 
 def _show(table: pd.DataFrame, is_simulated: bool) -> None:

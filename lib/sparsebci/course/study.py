@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import functools
 import inspect
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from tempfile import TemporaryDirectory
 from typing import Any, ClassVar
 
 import mne
@@ -38,7 +40,7 @@ class Study:
     """One notebook's people and results. Its arguments are the notebook's parameters.
 
     One rule says whose results it gives. If the reader names data, people, files, a setting or the full
-    mode, all are computed for that run alone. Otherwise all are the published ones.
+    mode, all are computed for that run alone. Otherwise all are the published ones, once there are any.
 
     Parameters
     ----------
@@ -141,7 +143,10 @@ class Study:
         self.settings = dict(settings or {})
         self.tables: dict[str, pd.DataFrame] = {}
         self._as_published, self._default_people = is_usual and not settings, default_people
-        self.chosen = self.full or not (self._as_published and default_people)
+        is_published = published.exists(self.name, self.main_table)
+        self.chosen = self.full or not (is_published and self._as_published and default_people)
+        self._warned: set[str] = set()
+        self._trials = TemporaryDirectory(prefix="sparsebci-", ignore_cleanup_errors=True)
 
     @property
     def span(self) -> dict[str, Any]:
@@ -185,7 +190,10 @@ class Study:
             self.tables[name] = stored.table
         elif experiment:
             if not self.chosen:
-                say(f"No table {name!r} is published, so it is computed for {describe(self.people)}.")
+                raise ValueError(
+                    f"No table {name!r} is published, and this run's other results are. {RUN_IT_YOURSELF} "
+                    "For the example alone, call study.run(function)."
+                )
             people = self.people if people is None else people
             self.tables[name] = self._compute(name, experiment, people, window, given)
         elif name not in self.tables:
@@ -219,8 +227,14 @@ class Study:
         """
         people = people or self.people
         span = self.span | ({"tmin": window[0], "tmax": window[1]} if window else {})
-        options: dict[str, Any] = {"n_jobs": self.n_jobs, "cache": self.full, "progress": len(people) > 1}
-        table = over_subjects(experiment, people, window=span, given=given, **options)
+        options: dict[str, Any] = {"n_jobs": self.n_jobs, "cache": self.full, "given": given}
+        options["progress"] = len(people) > 1
+        with warnings.catch_warnings(record=True) as caught:
+            table = over_subjects(experiment, people, window=span, trials_folder=self._trials.name, **options)
+        for each in caught:  # each table of a person would repeat them
+            if str(each.message) not in self._warned:
+                self._warned.add(str(each.message))
+                warnings.warn(each.message, stacklevel=2)
         return with_sources(table, evaluated(people, table))
 
     def with_time_series(self, task: str | None = None) -> Group:
@@ -477,13 +491,15 @@ class Study:
         ]
         if first.simulated:
             sentences.append("Simulated EEG can teach a method, but not test a paper.")
-        stored = None if self.chosen else published.read(self.name, self.main_table)
-        if stored:
-            sources = " and ".join(stored.table["source"].unique())
-            sentences.append(f"The results for many people are the published ones, of {sources}.")
-        elif self.chosen:
-            sentences.append(f"Every result below is computed in this run, for {describe(self.people)}.")
-        return " ".join(sentences)
+        return " ".join([*sentences, self._whose_results()])
+
+    def _whose_results(self) -> str:
+        if self.chosen:
+            return f"Every result below is computed in this run, for {describe(self.people)}."
+        return f"The results for many people are the published ones, of {self._published_sources()}."
+
+    def _published_sources(self) -> str:
+        return " and ".join(self.published_results(self.main_table)["source"].unique())
 
 
 def with_sources(table: pd.DataFrame, people: Group) -> pd.DataFrame:

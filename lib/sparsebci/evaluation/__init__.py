@@ -5,6 +5,7 @@ from typing import Any
 
 from ..data.recordings import Recording
 from ..methods._core.covariances import restrict
+from .answers import class_1_scores
 from .estimators import as_covariances, evaluate
 from .folds import Tally, covariances_and_codes, leads, rows, summarise
 from .montages import QuickLDA, predict_on, score_on
@@ -20,6 +21,7 @@ __all__ = [
     "Tally",
     "as_covariances",
     "both_ways",
+    "class_1_scores",
     "compare_selectors",
     "covariances_and_codes",
     "cross_validation_splits",

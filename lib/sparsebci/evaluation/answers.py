@@ -26,7 +26,20 @@ def predicted_classes(model: BaseEstimator, X: Any, classes: np.ndarray) -> np.n
 
 
 def class_1_scores(model: BaseEstimator, X: Any) -> np.ndarray:
-    """For a model taught the classes 0 and 1: scores, shape (n_trials,), that are above 0 for class 1."""
+    """Score trials with any classifier, whichever methods it has and however it orders its `classes_`.
+
+    Parameters
+    ----------
+    model : classifier
+        Taught the classes 0 and 1.
+    X : array
+        The trials, as the model takes them.
+
+    Returns
+    -------
+    ndarray, shape (n_trials,)
+        Above 0 for class 1.
+    """
     if hasattr(model, "decision_function"):
         return _one_each(model.decision_function(X), X) * (1 if _place_of_1(model) else -1)
     return class_1_probabilities(model, X) - 0.5

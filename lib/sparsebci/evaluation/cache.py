@@ -24,11 +24,12 @@ from typing import Any
 
 import cloudpickle
 import joblib
+import mne
 import pandas as pd
 import pooch
 
 from .._files import write_atomically
-from ..data.recordings import Person
+from ..data.trial_covariances import TrialCovariances
 from ..methods._core.inputs import read_trials
 
 FORMAT_VERSION = 1
@@ -91,13 +92,15 @@ def _version(library: str) -> str | None:
         return None
 
 
-def entry_name(work: str, data: Person) -> str:
-    """File name for the result of `work`, from `name_of`, on `data`."""
+def entry_name(work: str, data: Any) -> str:
+    """File name for the result of `work`, from `name_of`, on one person's `data`."""
+    if not isinstance(data, mne.BaseEpochs | TrialCovariances):  # a replay's flashes or runs
+        return f"{joblib.hash([work, data])}.json"
     info, metadata = data.info, None if data.metadata is None else data.metadata.to_csv()
     channels = [(each["ch_name"], int(each["kind"]), each["loc"]) for each in info["chs"]]
     described = [info[key] for key in ("sfreq", "highpass", "lowpass", "description")]
     trials = [read_trials(data).data, data.events, data.event_id, getattr(data, "tmin", None), metadata]
-    return f"{joblib.hash([work, trials, channels, list(info['bads']), described])}.json"
+    return f"{joblib.hash([work, trials, channels, list(info['bads']), described], 'sha1')}.json"
 
 
 def _checksum(columns: Any) -> str:

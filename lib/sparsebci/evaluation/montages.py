@@ -11,13 +11,22 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from ..methods._core.classifiers import lda_predictions
 from ..methods._core.covariances import restrict
 from ..methods._core.inputs import check_choice
-from ..methods._core.scoring import LDAS, N_PAIRS, Split, cross_validate, predict_with_each
+from ..methods._core.scoring import LDAS, N_PAIRS, Split, cross_validate, distinct_sets, predict_with_each
 
 NAMED_CLASSIFIERS = (*LDAS, "svm", "tuned_svm")
 
 
 class QuickLDA(ClassifierMixin, BaseEstimator):
-    """Plain LDA, with the answers of scikit-learn's and none of its checks, which take most of the time."""
+    """LDA, with the answers of scikit-learn's and none of its checks, which take most of the time.
+
+    Parameters
+    ----------
+    shrinkage : bool
+        Shrink the covariance by Ledoit and Wolf's rule, as scikit-learn's ``shrinkage="auto"`` does.
+    """
+
+    def __init__(self, shrinkage: bool = False) -> None:
+        self.shrinkage = shrinkage
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         """Take the training trials.
@@ -51,7 +60,7 @@ class QuickLDA(ClassifierMixin, BaseEstimator):
         ndarray, shape (n_trials,)
             The classes.
         """
-        return self.classes_[lda_predictions(self.features_, self.codes_, X, shrink=False)]
+        return self.classes_[lda_predictions(self.features_, self.codes_, X, self.shrinkage)]
 
 
 def predict_on(
@@ -90,12 +99,12 @@ def predict_on(
         check_choice("classifier", classifier, NAMED_CLASSIFIERS)
         return predict_with_each(montages, covariances, y, split, classifier, n_pairs)
     train, test = split
-    answers: dict[bytes, np.ndarray] = {}  # a path keeps the same set for many values
-    for montage in montages:
-        if montage.tobytes() not in answers:
-            kept = restrict(covariances, montage)
-            answers[montage.tobytes()] = clone(classifier).fit(kept[train], y[train]).predict(kept[test])
-    return [answers[montage.tobytes()] for montage in montages]
+    sets, places = distinct_sets(montages, covariances.shape[1])
+    answers = []
+    for kept in sets:
+        few = restrict(covariances, kept)
+        answers.append(clone(classifier).fit(few[train], y[train]).predict(few[test]))
+    return [answers[place] for place in places]
 
 
 def score_on(
@@ -129,7 +138,4 @@ def score_on(
         Accuracies in percent.
     """
     check_choice("classifier", classifier, NAMED_CLASSIFIERS)
-    sets = [tuple(np.sort(np.arange(covariances.shape[1])[montage])) for montage in montages]
-    distinct = list(dict.fromkeys(sets))
-    scores = cross_validate(list(map(np.array, distinct)), covariances, y, splits, classifier, n_pairs)
-    return np.array([scores[distinct.index(each)] for each in sets])
+    return np.array(cross_validate(montages, covariances, y, splits, classifier, n_pairs))

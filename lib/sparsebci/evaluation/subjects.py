@@ -18,7 +18,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from ..data.recordings import Recording, subject_names
+from ..data.recordings import Person, Recording, subject_names
 from ..io.epoching import Band
 from .cache import cache_folder, entry_name, name_of, read_entry, write_entry
 
@@ -40,6 +40,7 @@ def over_subjects(
     progress: bool = True,
     scheduler: str | None = None,
     given: pd.DataFrame | None = None,
+    trials_folder: str | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Call ``function(recording.load(**window), **settings)`` for each recording.
@@ -63,6 +64,9 @@ def over_subjects(
         Address of a Dask scheduler. By default `SPARSEBCI_SCHEDULER`, if set.
     given : DataFrame, optional
         An earlier result. Each subject's rows of it are the function's second argument.
+    trials_folder : str, optional
+        A temporary folder that keeps each subject's trials, so that the next call need not read and filter
+        their files again. Dask's workers don't use it.
     **settings
         For `function`.
 
@@ -76,10 +80,13 @@ def over_subjects(
         raise ValueError("There are no recordings to evaluate. Name at least one subject.")
     earlier = None if given is None else given.to_json(orient="records")
     work = name_of([function, sorted(settings.items()), earlier]) if cache else None
-    job = partial(_one_subject, partial(function, **settings), window or {}, cache_folder(), work)
+    scheduler = scheduler or os.environ.get("SPARSEBCI_SCHEDULER")
+    memory = joblib.Memory(None if scheduler else trials_folder, verbose=0)
+    load = partial(memory.cache(_load), window=window or {})
+    job = partial(_one_subject, partial(function, **settings), load, cache_folder(), work)
     names, tables, failed = subject_names(recordings), [], {}
     own_rows = [[] if given is None else [given[given["subject"] == name]] for name in names]
-    with _workers(scheduler or os.environ.get("SPARSEBCI_SCHEDULER"), n_jobs, len(names)) as parallel:
+    with _workers(scheduler, n_jobs, len(names)) as parallel:
         outcomes = tqdm(
             parallel(map(joblib.delayed(job), recordings, own_rows)),
             total=len(names),
@@ -128,9 +135,13 @@ def _workers(scheduler: str | None, n_jobs: int | None, n_tasks: int) -> Iterato
         yield joblib.Parallel(n_jobs=-1, return_as="generator")
 
 
+def _load(recording: Recording, window: Mapping[str, Any]) -> Person:
+    return recording.load(**window)
+
+
 def _one_subject(
     protocol: Callable[..., pd.DataFrame],
-    window: Mapping[str, Any],
+    load: Callable[[Recording], Person],
     folder: Path,
     work: str | None,
     recording: Recording,
@@ -141,7 +152,7 @@ def _one_subject(
     with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
-            data = recording.load(**window)
+            data = load(recording)
             entry = folder / entry_name(work, data) if work else None
             outcome = _table(partial(protocol, data, *arguments), entry)
         except (OSError, ValueError) as error:

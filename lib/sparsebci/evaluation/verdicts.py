@@ -131,6 +131,25 @@ def assess(claim: Claim, results: pd.DataFrame) -> dict[str, Any] | None:
     }
 
 
+def assess_groups(
+    claim: Claim, results: pd.DataFrame, own_data: Sequence[str]
+) -> dict[tuple[str, ...], dict[str, Any]]:
+    """`assess` for each data set that can test a claim, by the names of the data sets, the headline first.
+
+    The headline is of the paper's `own_data` if those have enough people, and otherwise of everyone.
+    """
+    lines: dict[tuple[str, ...], dict[str, Any]] = {}
+    for name in results["dataset"].unique():
+        line = assess(claim, rows(results, dataset=name))
+        if line:
+            lines[name,] = line
+    for name in own_data:
+        if (name,) in lines and lines[name,]["people"] >= MIN_SUBJECTS:
+            return {(name,): lines[name,]} | lines
+    pooled = assess(claim, results) if len(lines) > 1 else None
+    return {tuple(name for (name,) in lines): pooled} | lines if pooled else lines
+
+
 def _is_score(measure: str) -> bool:
     return measure == "accuracy" or measure in EVEN_ODDS
 

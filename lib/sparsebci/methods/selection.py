@@ -399,13 +399,14 @@ class ChannelSelector(TrialEstimator):
         A path can jump from 3 channels to 11, and would leave both criteria the same choice. So for the
         counts that it skips, the larger set is cut down by its ranking (equations 12 and 13).
         """
-        sets: list[tuple[tuple[int, ...], float, np.ndarray]] = []
+        sets: list[tuple[int, float, np.ndarray]] = []
         for fit in ranker.fits():
             size, order = int((fit.support_ | forced).sum()), _first(forced, fit.ranking_)
-            largest = max((len(kept) for kept, _, _ in sets), default=size)
+            largest = max((count for count, _, _ in sets), default=size)
             for count in [*range(largest + 1, size), size]:
-                sets.append((tuple(sorted(order[:count])), getattr(fit, fit._parameter), order))
-        distinct = list(dict.fromkeys(kept for kept, _, _ in sets))  # many values give the same set
-        covariances, montages = ranker.covariances.astype(float, copy=False), list(map(np.array, distinct))
+                sets.append((count, getattr(fit, fit._parameter), order))
+        covariances = ranker.covariances.astype(float, copy=False)
+        montages = [order[:count] for count, _, order in sets]
         scores = cross_validate(montages, covariances, ranker.codes, splits, self.classifier)
-        return [(len(kept), scores[distinct.index(kept)], value, order) for kept, value, order in sets]
+        scored = zip(sets, scores, strict=True)
+        return [(count, score, value, order) for (count, value, order), score in scored]

@@ -172,7 +172,7 @@ def test_the_prose_has_the_published_numbers(lesson):
     assert {card.loc[lesson["rivals"][key].words, "verdict"] for key in ["svm", "csp"]} == {NO}
     assert readings.effects(lesson["trio"]).query("low > 0")["pairs"].value_counts().to_dict() == {3: 6, 1: 1}
     assert readings.effects(lesson["trio"]).iloc[-1][list(readings.main)].to_dict() == readings.main
-    dense = readings.effects(lesson["trio"], rows(readings.table, dataset="physionet"))
+    dense = readings.effects(lesson["trio"], ["physionet"])
     by_cap = rows(dense, classifier="tuned SVM", pairs=3).set_index("cap")["effect"]
     phrases = [
         f"by {trio.effect:.1f} points, where the paper has {trio.printed:.1f}",

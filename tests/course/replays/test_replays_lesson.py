@@ -11,7 +11,7 @@ from scipy import signal
 from scipy.io import savemat
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 
 import made_up_replays as made_up
 from lessons import assert_prose, notebook, outcome, run_cells, scorecards
@@ -55,7 +55,7 @@ def test_one_person_recomputed_gives_the_published_outputs(data, people, request
     tables = run_cells("07", **people)["study"].tables
     ours = tables["speller"]
     theirs = rows(published.read("replays", "speller").everyone, subject=ours["subject"][0])
-    np.testing.assert_allclose(np.stack(ours["scores"]), np.stack(theirs["scores"]) / 10_000, atol=2e-3)
+    np.testing.assert_allclose(np.stack(ours["scores"]), np.stack(theirs["score_steps"]) / 10_000, atol=2e-3)
     assert ours["hits"].tolist() == theirs["hits"].tolist()
 
     ours = tables["cursor"]
@@ -178,6 +178,18 @@ def test_any_pipeline_is_replayed_with_the_electrodes_that_it_uses(study):
 def test_pipelines_that_keep_equally_many_electrodes_are_all_replayed(study):
     table = study.cursor({"CSP": [make_pipeline(CSP(pairs), LDA) for pairs in (1, 3)]}).table
     assert table["method"].tolist() == ["CSP 1", "CSP 2"] and table["percent"][0] != table["percent"][1]
+
+
+def test_a_full_run_resumes_and_gives_the_same_replays(data_folder, monkeypatch):
+    monkeypatch.setenv("SPARSEBCI_RESULTS_CACHE", str(data_folder / "results"))
+    first = run_cells("07", dataset="simulated", mode="full")["study"]
+    monkeypatch.setattr(Pipeline, "fit", None)
+    again = run_cells("07", dataset="simulated", mode="full")["study"]
+    assert len(list((data_folder / "results").iterdir())) == 2
+    pd.testing.assert_frame_equal(again.speller().results, first.speller().results)
+    pd.testing.assert_frame_equal(again.cursor().results, first.cursor().results)
+    with pytest.raises(TypeError, match="NoneType"):  # another person's rows are not in the cache
+        run_cells("07", dataset="simulated", mode="full", seed=1)
 
 
 def test_no_setting_is_silently_ignored(data_folder, capsys):

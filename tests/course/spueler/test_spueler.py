@@ -16,6 +16,7 @@ from sparsebci import CCAFilter, RegressionFilter, load
 from sparsebci.course import printed_table
 from sparsebci.course.spueler import halves, in_halves, scores_of
 from sparsebci.course.spueler.baselines import CommonAverage, Laplacian, Whitening, Xdawn
+from sparsebci.evaluation import cross_validation_splits
 from sparsebci.evaluation.statistics import resampled_scores
 from sparsebci.methods._core.erp_chain import ERPFeatures
 from sparsebci.methods._core.rank import RankWarning
@@ -218,6 +219,15 @@ def test_the_printed_table_gives_the_printed_means():
         members = paper if row["group"] == "all" else paper[paper["group"] == row["group"]]
         # A little more than rounding: H1's linear SVR averages 80.39 and is printed as 80.5.
         np.testing.assert_allclose(members[methods].mean(), row[methods].astype(float), atol=0.12)
+
+
+def test_akimpechs_flashes_overlap_as_their_events_say_and_no_fold_parts_them(real_data):
+    epochs = load("akimpech", "ACS")
+    X, starts = epochs.get_data(), epochs.events[:, 0]
+    alike = [np.corrcoef(X[:179, :, lag:].ravel(), X[1:180, :, :-lag].ravel())[0, 1] for lag in range(1, 10)]
+    assert set(np.diff(starts[:180])) == {1 + np.argmax(alike)}
+    for train, test in cross_validation_splits(epochs, 5, seed=0):
+        assert np.abs(starts[train][:, None] - starts[test]).min() >= 13
 
 
 def test_akimpech_loads_in_time_order_and_splits_between_characters(real_data):

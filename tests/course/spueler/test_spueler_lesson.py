@@ -1,7 +1,6 @@
 """Spüler's notebook: its own experiment against plain pipelines, from a planted winner to the verdict."""
 
 import re
-from functools import partial
 from unittest import mock
 
 import mne
@@ -57,13 +56,26 @@ def test_the_svm_decodes_classes_of_nearly_one_size_and_its_gamma_has_effect(not
     def scores(**settings):
         return notebook["experiment"](person, {"none": "passthrough"}, **settings).iloc[0]
 
-    assert scores().accuracy > 70
-    narrow = clone(notebook["svm"]).set_params(kernel=partial(notebook["rbf"], gamma=0.2))
-    assert (
-        scores(classifier=narrow).auc
-        == pytest.approx(scores(classifier=SVC(gamma=0.2, class_weight={0: 0.3})).auc, abs=0.1)
-        != scores().auc
-    )
+    assert scores().accuracy > 70 and scores(threshold=notebook["at_zero"]).accuracy > 70
+    narrow = clone(notebook["svm"]).set_params(gamma=0.2)
+    assert scores(classifier=narrow).auc == pytest.approx(scores(classifier=SVC(gamma=0.2)).auc, abs=0.5)
+    assert scores(classifier=narrow).auc != scores().auc
+
+
+class Backwards(LDA):
+    """It lists its classes as 1, 0, and so scores class 0 above zero."""
+
+    def fit(self, X, y):
+        super().fit(X, 1 - y)
+        self.classes_ = np.array([1, 0])
+        return self
+
+
+def test_a_classifier_with_its_classes_in_another_order_scores_the_same(notebook):
+    epochs, filters = wave_under_hum(0), {"cca": CCAFilter()}
+    usual, turned = (notebook["experiment"](epochs, filters, kind()).auc[0] for kind in (LDA, Backwards))
+    readers = halves.score_method(in_halves(epochs), make_pipeline(CCAFilter(), ERPFeatures(32), Backwards()))
+    assert usual > 80 and [turned, readers["auc"]] == pytest.approx([usual, usual])
 
 
 def judged(people):

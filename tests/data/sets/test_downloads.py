@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import json
 import socket
 import threading
 from dataclasses import replace
@@ -12,7 +13,7 @@ import pytest
 
 import layouts
 from sparsebci.data import download, load, subjects_at_hand
-from sparsebci.data.sets import akimpech, bi2012, errp, iia, iia_a09, iia_cov, iva, physionet
+from sparsebci.data.sets import akimpech, bi2012, errp, iia, iia_a09, iia_cov, iva, nemar, physionet
 from sparsebci.data.sets.base import Remote
 from sparsebci.data.sets.downloads import fetch, size_and_terms
 from sparsebci.tool.cli import main
@@ -48,7 +49,9 @@ def server(data_folder, monkeypatch):
         server.files, server.asked, server.faults, server.sent = {}, [], iter([]), 0
         server.url = f"http://127.0.0.1:{server.server_port}/"
         addresses = [(iva, "DATA_URL"), (iva, "LABELS_URL"), (iia, "BNCI_URL")]
-        for module, name in addresses + [(module, "URL") for module in (physionet, errp, akimpech, iia_cov)]:
+        for module, name in addresses + [
+            (module, "URL") for module in (physionet, errp, akimpech, iia_cov, nemar)
+        ]:
             monkeypatch.setattr(module, name, server.url)
         for module in (iia_a09, bi2012):
             monkeypatch.setattr(module, "FILE", replace(module.FILE, url=server.url + module.FILE.path))
@@ -118,6 +121,41 @@ def test_failure_says_what_to_fetch_and_nothing_passes_for_the_file(
     assert by_hand in str(failure.value)
     assert name not in [path.name for path in cached(tmp_path)] and subjects_at_hand("iva") == []
     assert "nm000143" in str(failure.value)
+
+
+def serve_a_mirror(server, files, damage=b""):
+    """NEMAR's index and manifest, which its own client must be able to read, and the files by hash."""
+    from nemar._endpoint import DataEndpoint
+    from nemar._models import VersionManifest, parse_dataset_index
+
+    versions = [{"version": each, "manifest_url": f"/nm000143/{each}.json"} for each in ("v1", "v2")]
+    index, manifest = {"dataset_id": "nm000143", "latest": "v2", "versions": versions}, []
+    for name, content in files.items():
+        key = hashlib.sha256(content).hexdigest()
+        entry = {"url": server.url + key, "checksum_algorithm": "sha256", "checksum": key}
+        manifest.append({"path": f"sourcedata/berlin/{name}", **entry})
+        server.files[key] = content + damage
+    server.files |= {"": json.dumps(index).encode(), "v2.json": json.dumps(manifest).encode()}
+    address = parse_dataset_index(index).resolve_version().manifest_url
+    theirs = VersionManifest.parse(
+        manifest, manifest_url=address, endpoint=DataEndpoint.from_url("https://x/")
+    )
+    assert {each.sha256 for each in theirs} < set(server.files)
+
+
+def test_nemar_stands_in_for_a_host_that_fails(server, iva_files):
+    serve_a_mirror(server, iva_files)
+    with pytest.raises(OSError, match="1000Hz"):  # the mirror's file has that name, and another rate
+        download("iva", "aa", sfreq=1000)
+    download("iva", "aa")
+    assert len(load("iva", "aa")) == 8
+
+
+def test_a_damaged_copy_is_refused(server, iva_files):
+    serve_a_mirror(server, iva_files, damage=b" ")
+    with pytest.raises(OSError, match="SHA256"):
+        download("iva", "aa")
+    assert subjects_at_hand("iva") == []
 
 
 def test_passing_failures_are_retried(server, tmp_path):

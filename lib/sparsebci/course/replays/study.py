@@ -18,7 +18,6 @@ from ...data.recordings import OWN_FILES, Recording, describe
 from ...data.sets.catalog import checked_subject, look_up
 from ...evaluation.folds import rows
 from ...evaluation.streaming import Stream
-from ...evaluation.subjects import evaluated, over_subjects
 from ...methods._core.inputs import check_choice
 from ...plots.display import say
 from ...plots.replays import CursorReplay, SpellerReplay
@@ -221,10 +220,8 @@ class Study(study.Study):
         window: Sequence[float] | None = None,
         given: pd.DataFrame | None = None,
     ) -> pd.DataFrame:
-        """As `course.Study.run`, by default for the speller's people. Nothing is cached."""
-        people = people or self.groups["speller"]
-        table = over_subjects(experiment, people, n_jobs=self.n_jobs, progress=len(people) > 1, given=given)
-        return study.with_sources(table, evaluated(people, table))
+        """As `course.Study.run`, by default for the speller's people."""
+        return super().run(experiment, people or self.groups["speller"], window, given)
 
     def beside_published(self, mine: pd.DataFrame, name: str | None = None) -> None:
         """As `course.Study.beside_published`; the cursor's rows are those of `streams`."""
@@ -243,13 +240,14 @@ class Study(study.Study):
     def _to_store(self, name: str, table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, list[str]]]:
         if name == "cursor":
             return table, {each.name: self.streams[0].info["ch_names"] for each in self.groups[name]}
-        return table.assign(scores=[np.rint(SCORE_STEPS * each).astype(int) for each in table["scores"]]), {}
+        steps = [np.rint(np.multiply(SCORE_STEPS, each)).astype(int) for each in table["scores"]]
+        return table.drop(columns="scores").assign(score_steps=steps), {}
 
     def _introduction(self, subjects: Subjects) -> str:
-        examples = f"The examples: {self.source('speller')}; {self.source('cursor')}."
-        if self.chosen:
-            return f"{examples} Every result below is computed in this run, for {describe(self.people)}."
-        return f"{examples} The results for many people are the published ones."
+        return f"The examples: {self.source('speller')}; {self.source('cursor')}. {self._whose_results()}"
+
+    def _published_sources(self) -> str:
+        return " and ".join(self.published_results(name)["source"].iloc[0] for name in SETS)
 
 
 def _own_speller(
@@ -266,10 +264,11 @@ def _own_speller(
 
 
 def _unpacked(table: pd.DataFrame) -> pd.DataFrame:
-    """A table whose scores are no longer in `SCORE_STEPS`, as the stored lists are."""
-    if "scores" not in table or not isinstance(table["scores"].iloc[0], list):
+    """A table with `scores` in place of the published `score_steps`."""
+    if "score_steps" not in table:
         return table
-    return table.assign(scores=[np.divide(steps, SCORE_STEPS) for steps in table["scores"]])
+    scores = [np.divide(steps, SCORE_STEPS) for steps in table["score_steps"]]
+    return table.drop(columns="score_steps").assign(scores=scores)
 
 
 def _by_count(table: pd.DataFrame) -> pd.DataFrame:

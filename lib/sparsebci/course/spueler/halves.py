@@ -12,18 +12,18 @@ import pandas as pd
 from scipy import signal
 from sklearn.base import BaseEstimator, clone, is_classifier
 from sklearn.pipeline import make_pipeline
-from sklearn.svm import SVC
 
 from ...data.sets.akimpech import UNCALIBRATED
 from ...data.trial_covariances import Timeline
+from ...evaluation.answers import class_1_scores
 from ...evaluation.statistics import chance_level, score
 from ...methods._core.erp_chain import ERPFeatures
 from ...methods._core.inputs import read_labels, read_trials
 from ...methods._core.rank import find_signal_space
+from ...methods._core.weighted_svm import WeightedSVM
 
 # Hz. A regression's time grows with the samples, and the chain keeps nothing above 16 Hz.
 AMPLE_RATE = 128
-PAPERS_WEIGHT = 0.3  # of the common class
 
 
 def split_in_time(epochs: mne.BaseEpochs) -> tuple[np.ndarray, np.ndarray]:
@@ -150,14 +150,9 @@ def score_method(person: Halves, method: BaseEstimator) -> dict[str, Any]:
     y = person.y[person.train]
     if not is_classifier(method):
         features = ERPFeatures(person.sfreq, person.band, rate=2 * person.band[1])
-        method = make_pipeline(method, features, SVC(gamma="auto", class_weight={0: PAPERS_WEIGHT}))
+        method = make_pipeline(method, features, WeightedSVM())
     model = clone(method).fit(person.trials[person.train], y)
-    if hasattr(model, "decision_function"):
-        outputs = model.decision_function(person.trials)
-    elif hasattr(model, "predict_proba"):
-        outputs = model.predict_proba(person.trials)[:, 1]
-    else:
-        outputs = model.predict(person.trials)
+    outputs = class_1_scores(model, person.trials)
     midway = np.mean([outputs[person.train][y == code].mean() for code in (0, 1)])
     return scores_of(outputs[person.test] - midway, person.y[person.test])
 

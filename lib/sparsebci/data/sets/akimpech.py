@@ -20,6 +20,8 @@ URL = (
 CLASSES = ["nontarget", "target"]
 N_CHANNELS, N_TIMES = 10, 14
 SFREQ = 256 / 12  # nominal: the files state no rate, and a trial lasts about 0.65 s
+# The files hold no times, but a trial's samples recur in the next, 4 places earlier. The pause is nominal.
+FLASH_STEP, LETTER_STEP = 4, 801
 UNCALIBRATED = "arbitrary units, nominal rate"
 EXPECTED = "one character of the akimpech set, with x (140 columns), y and code"
 
@@ -45,8 +47,10 @@ def read(subject: str, window: Window) -> mne.Epochs:
             trials.append(variables["x"].reshape(len(variables["y"]), N_CHANNELS, N_TIMES))
             codes = variables["code"].astype(int).reshape(len(variables["y"]))
         labels = np.where(variables["y"] > 0, CLASSES[1], CLASSES[0])
-        tables.append(pd.DataFrame({"label": labels, "session": "1", "run": number, "code": codes}))
-    table = pd.concat(tables, ignore_index=True).rename_axis("sample").reset_index()
+        samples = LETTER_STEP * (number - 1) + FLASH_STEP * np.arange(len(codes))
+        columns = {"sample": samples, "label": labels, "session": "1", "run": number, "code": codes}
+        tables.append(pd.DataFrame(columns))
+    table = pd.concat(tables, ignore_index=True)
     names = [f"ch{number + 1}" for number in range(N_CHANNELS)]  # their order on the head is unconfirmed
     info = eeg_info(names, SFREQ, f"UAM P300 speller, {subject} ({UNCALIBRATED})")
     epochs = as_epochs(np.concatenate(trials), info, table, CLASSES, 0.0)

@@ -11,6 +11,7 @@ from scipy.io import loadmat
 from tqdm import tqdm
 
 from ..._problems import listed
+from . import nemar
 from .base import DataSet, Remote, check_options
 from .catalog import checked_subject, look_up
 from .folders import cache_folder, files_at_hand
@@ -29,8 +30,6 @@ GROUPS: dict[str, list[tuple[str, Subjects, dict[str, Any]]]] = {
     ],
 }
 PUBLISHED_PHYSIONET = [*range(1, 24), 42]
-# Where else the papers' sets are kept. NEMAR's addresses change with each version, so they are only named.
-AT_NEMAR = {"iva": "nm000143", "iia": "nm000139", "BNCI2015_013": "nm000168"}
 N_RETRIES, TIMEOUT_SECONDS = 2, 30
 MAX_FAILURES_IN_A_ROW = 4  # then the trouble is the host's, not one file's
 
@@ -110,7 +109,7 @@ def download(name: str | Sequence[str], subjects: Subjects = None, **options: An
             others = [each.name for each in missing if isinstance(each, Remote)]
             others = [each for each in others if each not in {path.name for path in arrived}][1:]
             also = f" Also missing: {listed(others, 5)}." if others else ""
-            mirror = f" nemar.org has a copy, in sourcedata/ of {AT_NEMAR[key]}." if key in AT_NEMAR else ""
+            mirror = f" Or look at nemar.org, in sourcedata/ of {nemar.IDS[key]}." if key in nemar.IDS else ""
             problems.append(f"{key}: {errors[0]}{also}{mirror}")
     if problems:
         rest = [f"The other {len(paths)} file{'s' * (len(paths) > 1)} arrived."] if paths else []
@@ -123,7 +122,7 @@ def _fetch_all(entry: DataSet, missing: list[Any]) -> tuple[list[Path], list[OSE
     errors, in_a_row = [], 0
     for each in tqdm(missing, desc=entry.name, unit="file", disable=not missing):
         try:
-            paths += entry.fetch(each) if entry.fetch else [fetch(each, cache_folder() / entry.name)]
+            paths += entry.fetch(each) if entry.fetch else [_from_either_host(entry.name, each)]
             in_a_row = 0
         except OSError as error:
             errors.append(error)
@@ -131,6 +130,16 @@ def _fetch_all(entry: DataSet, missing: list[Any]) -> tuple[list[Path], list[OSE
             if in_a_row >= MAX_FAILURES_IN_A_ROW:
                 break
     return paths, errors
+
+
+def _from_either_host(dataset: str, remote: Remote) -> Path:
+    try:
+        return fetch(remote, cache_folder() / dataset)
+    except OSError:
+        copy = nemar.copy_of(dataset, remote)
+        if copy is None:
+            raise
+        return fetch(copy, cache_folder() / dataset)
 
 
 def fetch(remote: Remote, folder: Path) -> Path:

@@ -1,4 +1,4 @@
-"""The steps of Spüler's chain that follow the spatial filter: features and classifier."""
+"""The features that follow the spatial filter in Spüler's chain."""
 
 from __future__ import annotations
 

@@ -113,16 +113,13 @@ def predict_with_each(
     classifier: str,
     n_pairs: int = N_PAIRS,
 ) -> list[np.ndarray]:
-    """`predict_with` for several sets of channels. Equal sets are scored once, and SVMs fitted together."""
-    distinct = {montage.tobytes(): montage for montage in montages}
+    """`predict_with` for several sets of channels, whose SVMs are fitted together."""
+    sets, places = distinct_sets(montages, covariances.shape[1])
     features = [
-        next(_features(restrict(covariances, montage), codes, [split], classifier, n_pairs))
-        for montage in distinct.values()
+        next(_features(restrict(covariances, kept), codes, [split], classifier, n_pairs)) for kept in sets
     ]
-    predicted = dict(
-        zip(distinct, _classify(features, codes, [split] * len(features), classifier), strict=True)
-    )
-    return [predicted[montage.tobytes()] for montage in montages]
+    predicted = _classify(features, codes, [split] * len(features), classifier)
+    return [predicted[place] for place in places]
 
 
 def cross_validate(
@@ -134,13 +131,24 @@ def cross_validate(
     n_pairs: int = N_PAIRS,
 ) -> list[float]:
     """Accuracy in percent of each fixed set of channels."""
+    sets, places = distinct_sets(montages, covariances.shape[1])
     truth, accuracies = np.concatenate([codes[test] for _, test in splits]), []
-    for start in range(0, len(montages), SETS_AT_ONCE):
-        batch = [restrict(covariances, montage) for montage in montages[start : start + SETS_AT_ONCE]]
+    for start in range(0, len(sets), SETS_AT_ONCE):
+        batch = [restrict(covariances, kept) for kept in sets[start : start + SETS_AT_ONCE]]
         features = [each for kept in batch for each in _features(kept, codes, splits, classifier, n_pairs)]
         predicted = np.concatenate(_classify(features, codes, [*splits] * len(batch), classifier))
         accuracies += (100 * (predicted.reshape(len(batch), -1) == truth).mean(axis=1)).tolist()
-    return accuracies
+    return [accuracies[place] for place in places]
+
+
+def distinct_sets(montages: Sequence[np.ndarray], n_channels: int) -> tuple[list[np.ndarray], list[int]]:
+    """Each set of channels once, as rising indices, and each montage's place among them.
+
+    A path keeps the same set for many values, and that need be scored only once.
+    """
+    sets = [tuple(np.sort(np.arange(n_channels)[montage])) for montage in montages]
+    places = {kept: place for place, kept in enumerate(dict.fromkeys(sets))}
+    return [np.array(kept) for kept in places], [places[kept] for kept in sets]
 
 
 def predict_by_lda(features: np.ndarray, codes: np.ndarray, split: Split) -> np.ndarray:
