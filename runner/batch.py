@@ -54,7 +54,7 @@ def execute_all(notebooks: Mapping[Path, NotebookNode], settings: Settings) -> N
     """Execute `notebooks`, with a line for each that ends, and report the failures at the end."""
     started = time.monotonic()
     at_once = min(settings.at_once or min(cpu_count(), MOST_AT_ONCE[settings.mode]), len(notebooks))
-    kernels = Kernels(_variables(at_once, settings.mode))
+    kernels = Kernels(_variables(at_once, settings))
     order = sorted(notebooks, key=lambda path: _rank(path, settings.mode)) if at_once > 1 else notebooks
     n_cells = sum(len(notebook.cells) for notebook in notebooks.values()) * (1 + settings.check_exercises)
     bar = tqdm(total=n_cells, bar_format=BAR_FORMAT, file=sys.stdout, leave=False, disable=None)
@@ -143,11 +143,11 @@ def _rank(path: Path, mode: str) -> int:
     return order.index(number) if number in order else len(order)
 
 
-def _variables(at_once: int, mode: str) -> dict[str, str]:
+def _variables(at_once: int, settings: Settings) -> dict[str, str]:
     """The kernels' environment, where the user has set none. Most of it shares out the cores."""
     variables = dict.fromkeys(THREAD_LIMITS, "1") if at_once > 1 else {}
-    if mode == "full":
+    if settings.mode == "full" or settings.publish:
         variables["SPARSEBCI_SLIDES"] = "1"  # figures at slide size take twice the time
-    elif at_once > 1:  # a worker takes longer to start than a quick subject does to evaluate
+    if settings.mode == "quick" and at_once > 1:  # a worker takes longer to start than a quick subject needs
         variables["LOKY_MAX_CPU_COUNT"] = str(max(1, cpu_count() // at_once))
     return {name: os.environ.get(name, value) for name, value in variables.items()}

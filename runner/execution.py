@@ -93,6 +93,7 @@ class Execution:
             figures = Path(scratch, "figures")
             # An empty IPython folder keeps the user's start-up files and history out of the run.
             variables = variables | {"SPARSEBCI_FIGURES": str(figures), "IPYTHONDIR": scratch}
+            variables["SPARSEBCI_TRIALS"] = scratch  # here, since a kernel may be killed before it tidies up
             reason = self._execute(kernels.manager(folder, variables), timeout)
             self.figures = {path.name: path.read_bytes() for path in sorted(figures.glob("*.png"))}
         if kernels.stopped:

@@ -469,7 +469,8 @@ def with_one_tau(solve):
     """The same method, but both filters keep a share ρ of the smaller τ."""
 
     def shared(C1, C2, rho):
-        taus = library_fit(C1, C2, 1).tau_
+        w1, w2 = library_filters(C1, C2, 1)  # plain CSP's
+        taus = np.array([w1 @ C1 @ w1 / (w1 @ C2 @ w1), w2 @ C2 @ w2 / (w2 @ C1 @ w2)])
         first, second = (rho * (taus.min() / taus)).tolist()
         return np.array([solve(C1, C2, first)[0], solve(C1, C2, second)[1]])
 
@@ -857,7 +858,7 @@ readings.explore(half, "zhou_readings")
 # %% [markdown] tags=["answer", "finding"]
 # <details><summary>Answer</summary>
 #
-# Yes. In the published run the readings go from -3.0 to +1.0, and the four worst all take the leading eigenvector. For those we can't tell whether the loss is little. A mixture's leading
+# Yes. In the published run the readings go from -3.0 to +1.0, and the four worst all take the leading eigenvector. For three of those we can't tell whether the loss is little. A mixture's leading
 # eigenvector can be a pair of neighbours that hears next to nothing. τ and the trace hardly matter.
 # </details>
 
@@ -970,4 +971,5 @@ study.scorecard(questions, pd.concat([rows(results, method="half"), controls, fe
 # - **Data, band, window and classifier** are not in the poster's text. We use 8 to 35 Hz, 0.5 to 3.5 s (IIa's covariances have 0 to 4 s), three CSP
 #   pairs refitted on the montage, and shrinkage LDA. PhysioNet gets three folds in time order.
 # - **Half of the cap** is at most half, and may be well under it, since the count jumps from one ρ to the next.
+# - **The shared τ** is plain CSP's under every way back. We settled that after a first run of the readings; it moved them little.
 # - **Precision.** The solver stops at a certified gap of 0.1%; at 1% in Fig. 5 and the readings.

@@ -824,16 +824,16 @@ readings = study.readings(study.results("readings", all_readings), ours)
 readings.explore(ridge_helps, "spueler_readings")
 
 # %% [markdown] slideshow={"slide_type": "notes"}
-# Each column is one reading, and the squares say which choices it makes. The classifier matters most: with shrinkage LDA, on the left, ridge gains nothing under any reading. With the SVM it always gains, but by anything from one point to twenty.
+# Each column is one reading, and the squares say which choices it makes. The classifier matters most: with shrinkage LDA, on the left, ridge gains nothing under any reading. With the SVM it always gains, but by anything from one point to fourteen.
 # Both ends have the threshold at zero. There the SVM with no filter often gives one answer to every trial, so those readings measure its threshold, and not the filter.
 
 # %% [markdown] tags=["answer", "finding"]
 # <details><summary>Answer</summary>
 #
-# The classifier. With shrinkage LDA, ridge gains -1.1 to +0.3 points in the published run: that LDA needs no filter. With the SVM it gains +1.4 to +19.5.
+# The classifier. With shrinkage LDA, ridge gains -1.1 to +0.3 points in the published run: that LDA needs no filter. With the SVM it gains +1.4 to +13.7.
 #
 # Both of those ends have the threshold at zero, and the lower is the paper's text to the letter. With no filter, the SVM then never answers "target" for 8 of the 25 people. Where targets are rare, plain accuracy forgives that, and otherwise
-# it is punished. So those readings measure the threshold. With it midway, the gain is +3.3 to +8.1.
+# it is punished. So those readings measure the threshold. With it midway, the gain is +3.3 to +9.7.
 # </details>
 
 # %% [markdown]
@@ -962,7 +962,8 @@ study.scorecard(questions, pd.concat([results, further, controls]))
 # - **Rate.** Recordings at 256 Hz or more are decimated towards 128 Hz before the filter, since a regression's time grows with the samples.
 # - **Standardising.** We standardise the regressions' inputs and targets, so that their default settings do not
 #   depend on the unit. The paper does not say what it did, and an RBF kernel is sensitive to that.
-# - **Weight.** With more than one rare trial in 4.3, the common class counts for more than the paper's 0.3. Of our runs, that touches only the readings with one in four.
+# - **Weight.** With more than one rare trial in 4.3, the common class counts for more than the paper's 0.3. In the published run that touches only the readings with one in four. We set this rule after
+#   seeing results: without the floor of 0.3, the SVM with no filter is weaker still, which would flatter the filters.
 # - **Scaling and kernel.** We read "scaled to ±1" as each feature by its largest absolute value in training, and the
 #   SVM's default γ as LibSVM's, one over the number of features.
 # - **RBF SVR** is approximate: 1,000 random samples serve as support vectors, which smooths the fit a little. `benchmarks/rbf.py` compares it

@@ -1,11 +1,9 @@
 """What every lesson's Study does: choose people, and give either this run's results or the published ones."""
 
-import gc
 import gzip
 import json
 import warnings
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -121,7 +119,8 @@ def test_a_lesson_that_is_not_yet_published_computes_its_example(data_folder, ca
     assert "computed in this run" in capsys.readouterr().out
 
 
-def test_a_person_is_read_once_for_each_window_and_the_copy_goes_with_the_study(data_folder, monkeypatch):
+def test_in_a_run_of_the_notebooks_a_person_is_read_once_for_each_window(data_folder, monkeypatch):
+    monkeypatch.setenv("SPARSEBCI_TRIALS", str(data_folder / "trials"))
     study, windows, load = Small(n_jobs=1), [], Recording.load
 
     def spoil(data):
@@ -132,10 +131,6 @@ def test_a_person_is_read_once_for_each_window_and_the_copy_goes_with_the_study(
     monkeypatch.setattr(Recording, "load", lambda self, **cut: windows.append(cut) or load(self, **cut))
     first, again, shorter = study.run(spoil), study.run(spoil), study.run(spoil, window=(0, 1))
     assert len(windows) == 2 and first.equals(again) and shorter["end"].item() == pytest.approx(1)
-    folder = Path(study._trials.name)
-    del study
-    gc.collect()
-    assert not folder.exists()
 
 
 def test_a_persons_warning_is_given_once_for_all_tables(data_folder):

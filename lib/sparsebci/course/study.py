@@ -7,7 +7,6 @@ import inspect
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from tempfile import TemporaryDirectory
 from typing import Any, ClassVar
 
 import mne
@@ -146,7 +145,6 @@ class Study:
         is_published = published.exists(self.name, self.main_table)
         self.chosen = self.full or not (is_published and self._as_published and default_people)
         self._warned: set[str] = set()
-        self._trials = TemporaryDirectory(prefix="sparsebci-", ignore_cleanup_errors=True)
 
     @property
     def span(self) -> dict[str, Any]:
@@ -227,10 +225,9 @@ class Study:
         """
         people = people or self.people
         span = self.span | ({"tmin": window[0], "tmax": window[1]} if window else {})
-        options: dict[str, Any] = {"n_jobs": self.n_jobs, "cache": self.full, "given": given}
-        options["progress"] = len(people) > 1
+        options: dict[str, Any] = {"n_jobs": self.n_jobs, "cache": self.full, "progress": len(people) > 1}
         with warnings.catch_warnings(record=True) as caught:
-            table = over_subjects(experiment, people, window=span, trials_folder=self._trials.name, **options)
+            table = over_subjects(experiment, people, window=span, given=given, **options)
         for each in caught:  # each table of a person would repeat them
             if str(each.message) not in self._warned:
                 self._warned.add(str(each.message))

@@ -40,7 +40,6 @@ def over_subjects(
     progress: bool = True,
     scheduler: str | None = None,
     given: pd.DataFrame | None = None,
-    trials_folder: str | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Call ``function(recording.load(**window), **settings)`` for each recording.
@@ -64,9 +63,6 @@ def over_subjects(
         Address of a Dask scheduler. By default `SPARSEBCI_SCHEDULER`, if set.
     given : DataFrame, optional
         An earlier result. Each subject's rows of it are the function's second argument.
-    trials_folder : str, optional
-        A temporary folder that keeps each subject's trials, so that the next call need not read and filter
-        their files again. Dask's workers don't use it.
     **settings
         For `function`.
 
@@ -81,7 +77,8 @@ def over_subjects(
     earlier = None if given is None else given.to_json(orient="records")
     work = name_of([function, sorted(settings.items()), earlier]) if cache else None
     scheduler = scheduler or os.environ.get("SPARSEBCI_SCHEDULER")
-    memory = joblib.Memory(None if scheduler else trials_folder, verbose=0)
+    # A run of the notebooks names a temporary folder, so that each table need not read the files again.
+    memory = joblib.Memory(None if scheduler else os.environ.get("SPARSEBCI_TRIALS"), verbose=0)
     load = partial(memory.cache(_load), window=window or {})
     job = partial(_one_subject, partial(function, **settings), load, cache_folder(), work)
     names, tables, failed = subject_names(recordings), [], {}

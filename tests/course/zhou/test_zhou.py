@@ -115,7 +115,7 @@ def test_the_mixture_meets_the_bound_where_the_leading_eigenvector_breaks_it(les
 def test_the_prose_has_the_published_numbers(lesson):
     half, as_many, random, yong, arvaneh, csp = lesson["study"].published_verdicts().itertuples()
     worst = lesson["readings"].effects(lesson["half"])[:4]
-    assert set(worst["way"]) == {"eigenvector"} and set(worst["verdict"]) == {CANT_TELL}
+    assert set(worst["way"]) == {"eigenvector"} and sum(worst["verdict"] == CANT_TELL) == 3
     assert [each.verdict for each in (as_many, random, yong, arvaneh, csp)] == [NO, YES, YES, NO, YES]
     phrases = [
         f"goes for {-half.effect:.1f} points",
