@@ -87,7 +87,7 @@ def _make_empty(folder: Path) -> None:
 def _install(python: Path, root: Path, extras: list[str]) -> None:
     command = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     command += ["--only-binary", COMPILED, "-c", str(root / "constraints.txt")]
-    if not sys.dont_write_bytecode:  # the first import compiles the few modules that are used
+    if not os.environ.get("PYTHONDONTWRITEBYTECODE"):  # the first import compiles the few modules in use
         command.append("--no-compile")
     if subprocess.call([*command, "-e", f"{root}[{','.join(extras)}]"]):
         raise Failure(NO_PACKAGES)

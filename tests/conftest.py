@@ -18,7 +18,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: drives a browser or runs whole notebooks; needs --slow")
+    config.addinivalue_line("markers", "slow: a browser, whole notebooks or many processes; needs --slow")
 
 
 def pytest_collection_modifyitems(config, items):

@@ -42,6 +42,7 @@ def install(requirement, folder):
     return away
 
 
+@pytest.mark.slow
 def test_a_wheel_selects_electrodes_outside_the_checkout(tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)  # by way of the sdist
     away = install(next(tmp_path.glob("*.whl")), tmp_path / "site")

@@ -28,6 +28,7 @@ def mean_power(epochs):
     return pd.DataFrame({"power": [epochs.get_data().var()]})
 
 
+@pytest.mark.slow
 def test_joblib_and_dask_equal_the_serial_run_and_survive_an_unreadable_subject(tmp_path):
     from distributed import LocalCluster
 

@@ -266,6 +266,7 @@ def test_folds_and_tables_of_the_docs_reach_the_pages(tmp_path):
     assert page.find(id="one-part")
 
 
+@pytest.mark.slow
 def test_the_site_has_a_reference_that_needs_no_network(tmp_path):
     add_notebook(tmp_path, "01_a")
     command(tmp_path, "site")
@@ -332,6 +333,7 @@ def test_progress_bars_are_removed_and_printed_text_is_not():
     assert without_progress([new_output("stream", text=bar + "\r   \r")]) == []
 
 
+@pytest.mark.slow
 def test_publishing_writes_outputs_and_nothing_else(tmp_path):
     path = add_course(tmp_path)
     noisy = "import os, sys, ipywidgets\nprint(mode, os.getcwd())\nprint('noise', file=sys.stderr)"
@@ -368,6 +370,7 @@ def test_publishing_writes_outputs_and_nothing_else(tmp_path):
     assert sorted(os.listdir(tmp_path / "figures")) == ["lines_fig2_rise.png", "mine.png", "verdicts.png"]
 
 
+@pytest.mark.slow
 def test_only_a_full_publication_replaces_the_result_tables(tmp_path):
     folder = tmp_path / "lib" / "sparsebci" / "course" / "lines" / "published"
     folder.mkdir(parents=True)
@@ -401,6 +404,7 @@ def test_publishing_is_all_or_nothing(tmp_path):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_simulation_replaces_real_outputs_only_when_told(tmp_path):
     path = add_notebook(tmp_path, "01_a", SOURCE)
     command(tmp_path, "--publish")

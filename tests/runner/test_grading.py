@@ -232,6 +232,7 @@ def test_nbgrader_itself_reads_the_same_points(tmp_path):
     assert [determine_grade(cell)[0] for cell in hidden_tests(notebook).values()] == [2, 3]
 
 
+@pytest.mark.slow
 def test_endless_and_greedy_code_is_stopped(tmp_path, monkeypatch):
     monkeypatch.setattr(autograding, "MOST_MEMORY", 400_000_000)
     root, wait = new_root(tmp_path), "import time\nwhile True: time.sleep(0.1)"
@@ -245,6 +246,7 @@ def test_endless_and_greedy_code_is_stopped(tmp_path, monkeypatch):
     assert rows["memory"]["double"] == "" and "0.4 GB of memory" in rows["memory"]["problem"]
 
 
+@pytest.mark.slow
 def test_a_real_assignment_is_marked_side_by_side(tmp_path):
     source = ROOT / "teacher" / "homework" / "hw5_greedy_code.py"
     (tmp_path / "class").mkdir()

@@ -174,6 +174,7 @@ def test_a_slip_in_a_source_is_named(tmp_path, source, old, new, message):
         command(tmp_path, "notebooks")
 
 
+@pytest.mark.slow
 def test_steps_are_checked_and_the_page_folds_them(tmp_path):
     add_notebook(tmp_path, "01_a", START, text("Run me.", "notebook-only"), *step(), "print(double(21))")
     add_notebook(tmp_path, "02_wrong", START, *step("return 3 * x"))

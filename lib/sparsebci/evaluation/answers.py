@@ -25,7 +25,7 @@ def predicted_classes(model: BaseEstimator, X: Any, classes: np.ndarray) -> np.n
     return answers.ravel()
 
 
-def class_1_scores(model: BaseEstimator, X: Any) -> np.ndarray:
+def class_1_scores(model: BaseEstimator, X: np.ndarray) -> np.ndarray:
     """Score trials with any classifier, whichever methods it has and however it orders its `classes_`.
 
     Parameters

@@ -35,6 +35,16 @@ class WeightedSVM(ClassifierMixin, BaseEstimator):
         The labels, sorted.
     class_weight_ : ndarray, shape (n_classes,)
         Their weights.
+
+    References
+    ----------
+    M. Spüler, "Spatial filtering of EEG as a regression problem", Graz BCI Conference, 2017.
+
+    Examples
+    --------
+    >>> from sparsebci import WeightedSVM
+    >>> WeightedSVM().fit([[0], [1], [4]], ["correct", "correct", "error"]).class_weight_.tolist()
+    [0.5, 1.0]
     """
 
     def __init__(self, C: float = 1.0, gamma: float | None = None, least_weight: float = 0.3) -> None:
