@@ -16,6 +16,7 @@ from sparsebci.course.people import choose_recordings
 from sparsebci.course.tables import printed_table
 from sparsebci.evaluation import (
     QuickLDA,
+    Tally,
     both_ways,
     compare_selectors,
     predict_on,
@@ -135,6 +136,15 @@ def test_quick_lda_answers_as_scikit_learns(n_features):
     np.testing.assert_array_equal(ours, theirs)
     shrunk = QuickLDA(shrinkage=True), LinearDiscriminantAnalysis("lsqr", "auto")
     np.testing.assert_array_equal(*(each.fit(F[:20], y[:20]).predict(F) for each in shrunk))
+
+
+@pytest.mark.parametrize("answers", [[-1, 1, 1], [0.2, 0.9, 0.4], ["a", "b", "a"], [1], [[0, 1]] * 3])
+def test_a_tally_refuses_answers_that_are_not_one_class_a_trial(answers):
+    tally = Tally(np.array([0, 1, 0]), "method")
+    tally.add("column of booleans", np.arange(3), [[False], [True], [True]])
+    assert tally.table()["hits"].item() == [1, 1, 0]
+    with pytest.raises(ValueError, match="predict"):
+        tally.add("mine", np.arange(3), answers)
 
 
 def test_intervals_match_scipy():

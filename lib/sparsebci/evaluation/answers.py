@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit
 from sklearn.base import BaseEstimator
 
@@ -13,9 +14,16 @@ from .._problems import listed
 
 def predicted_classes(model: BaseEstimator, X: Any, classes: np.ndarray) -> np.ndarray:
     """The model's `predict`, shape (n_trials,), if each answer is one of the `classes` that it was taught."""
-    answers = np.asarray(model.predict(X))
-    if answers.shape not in ((len(X),), (len(X), 1)):
-        raise ValueError(f"predict must give a class for each of {len(X)} trials; got shape {answers.shape}.")
+    return checked_answers(model.predict(X), len(X), classes)
+
+
+def checked_answers(predicted: ArrayLike, n_trials: int, classes: np.ndarray) -> np.ndarray:
+    """A classifier's answers, shape (n_trials,), if each is one of the `classes`."""
+    answers = np.asarray(predicted)
+    if answers.shape not in ((n_trials,), (n_trials, 1)):
+        raise ValueError(
+            f"predict must give a class for each of {n_trials} trials; got shape {answers.shape}."
+        )
     unknown = set(answers.ravel().tolist()) - set(np.ravel(classes).tolist())
     if unknown:
         raise ValueError(

@@ -13,6 +13,7 @@ from ..data.recordings import Person
 from ..methods._core.inputs import read_labels, read_trials
 from ..methods._core.rank import find_signal_space
 from . import statistics
+from .answers import checked_answers
 from .statistics import MIN_SUBJECTS, Estimate, chance_level, mean_accuracy, mean_interval, paired_p
 
 
@@ -73,7 +74,7 @@ class Tally:
         **extras
             Further columns: numbers or arrays to average over the folds.
         """
-        key = _as_tuple(setting)
+        key, predicted = _as_tuple(setting), checked_answers(predicted, len(test), self.codes)
         self.counts[key][:, test] += [predicted == self.codes[test], np.ones(len(test))]
         self.extras[key].append(extras)
 
