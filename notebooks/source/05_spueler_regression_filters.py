@@ -457,8 +457,8 @@ course.show_figure(fig, source, alt, "spueler_fig3_single_trials")
 # **Does it classify?** We now write the paper's whole experiment, as one function from a person's trials to a table. Every result in this notebook comes from it.
 #
 # After the filter, the paper keeps 0.5 to 16 Hz, thins the samples out and scales them; `ERPFeatures` does that. Its classifier is a **support vector machine (SVM)**, which scores a trial by its
-# nearness to training trials, and counts the common class's errors for less. The paper weighs them by 0.3. That would turn equal classes upside down, so
-# `WeightedSVM` takes the ratio of the classes' sizes wherever that is larger. All learn from the earlier half of the trials, and are tested on the later.
+# nearness to training trials, and counts the common class's errors for less. The paper weighs them by 0.3. With classes of equal size, that would make it answer "rare" almost always, so
+# `WeightedSVM` takes the rare class's size over the common one's, if that is above 0.3. All learn from the earlier half of the trials, and are tested on the later.
 
 # %% tags=["experiment"]
 from sklearn.base import clone, is_classifier
@@ -962,7 +962,7 @@ study.scorecard(questions, pd.concat([results, further, controls]))
 # - **Rate.** Recordings at 256 Hz or more are decimated towards 128 Hz before the filter, since a regression's time grows with the samples.
 # - **Standardising.** We standardise the regressions' inputs and targets, so that their default settings do not
 #   depend on the unit. The paper does not say what it did, and an RBF kernel is sensitive to that.
-# - **Weight.** With more than one rare trial in 4.3, the common class counts for more than the paper's 0.3. In the published run that touches only the readings with one in four. We set this rule after
+# - **Weight.** With more than 3 rare trials for every 10 common ones, the common class counts for more than the paper's 0.3. In the published run that touches only the readings with one in four. We set this rule after
 #   seeing results: without the floor of 0.3, the SVM with no filter is weaker still, which would flatter the filters.
 # - **Scaling and kernel.** We read "scaled to ±1" as each feature by its largest absolute value in training, and the
 #   SVM's default γ as LibSVM's, one over the number of features.

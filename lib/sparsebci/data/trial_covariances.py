@@ -35,7 +35,7 @@ class TrialCovariances:
     reach: float = 0
 
     @classmethod
-    def of(cls, data: mne.BaseEpochs | Self, covariances: np.ndarray, info: mne.Info | None = None) -> Self:
+    def of(cls, data: mne.BaseEpochs | Self, covariances: np.ndarray) -> Self:
         """Put covariances in the place of some trials, keeping their classes and their times.
 
         Parameters
@@ -44,8 +44,6 @@ class TrialCovariances:
             The trials.
         covariances : ndarray, shape (n_trials, n_channels, n_channels)
             One for each.
-        info : mne.Info, optional
-            If the channels are not those of `data`.
 
         Returns
         -------
@@ -53,7 +51,7 @@ class TrialCovariances:
             The splitters treat them as they treat `data`.
         """
         reach = Timeline.of(data).reach
-        return cls(covariances, data.events, data.event_id, data.metadata, info or data.info, reach)
+        return cls(covariances, data.events, data.event_id, data.metadata, data.info, reach)
 
     @property
     def ch_names(self) -> list[str]:

@@ -10,6 +10,8 @@ from ..._problems import DataNotFoundError, listed
 from ...io.epoching import Window
 from .folders import Files, cache_folder, files_at_hand
 
+TIMEOUT_SECONDS = 30  # for a host to answer
+
 
 @dataclass(frozen=True)
 class Remote:

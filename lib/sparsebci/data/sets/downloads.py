@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from ..._problems import listed
 from . import nemar
-from .base import DataSet, Remote, check_options
+from .base import TIMEOUT_SECONDS, DataSet, Remote, check_options
 from .catalog import checked_subject, look_up
 from .folders import cache_folder, files_at_hand
 
@@ -30,7 +30,7 @@ GROUPS: dict[str, list[tuple[str, Subjects, dict[str, Any]]]] = {
     ],
 }
 PUBLISHED_PHYSIONET = [*range(1, 24), 42]
-N_RETRIES, TIMEOUT_SECONDS = 2, 30
+N_RETRIES = 2
 MAX_FAILURES_IN_A_ROW = 4  # then the trouble is the host's, not one file's
 
 

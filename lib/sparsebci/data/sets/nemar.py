@@ -6,11 +6,10 @@ from urllib.parse import urljoin
 
 import requests
 
-from .base import Remote
+from .base import TIMEOUT_SECONDS, Remote
 
 URL = "https://data.nemar.org/"
 IDS = {"iva": "nm000143", "iia": "nm000139", "BNCI2015_013": "nm000168"}
-TIMEOUT_SECONDS = 30
 
 
 def copy_of(dataset: str, remote: Remote) -> Remote | None:
